@@ -1,0 +1,13 @@
+import { createUpstreams } from './server.js';
+import { readSettings } from './settings.js';
+
+try {
+  const { host, port, conditions } = readSettings(process.env);
+  const server = createUpstreams(conditions);
+  const url = await server.listen({ host, port });
+  console.log(`A stand-in for third-party reviews, rates and carriers is listening at ${url}`);
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close());
+} catch (error) {
+  console.error(error instanceof Error ? error.message : error);
+  process.exitCode = 1;
+}
