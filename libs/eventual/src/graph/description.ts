@@ -1,0 +1,93 @@
+import { inspect } from 'node:util';
+import type { Graph, Node, NodeKind } from './node.js';
+
+/**
+ * How a node uses another. `owner` is the object whose method it is. `later` is what a
+ * subcomponent borrows from its parent, or what a Nest provider waits for at boot.
+ */
+export type EdgeForm = 'value' | 'settled' | 'lazy' | 'provider' | 'child' | 'owner' | 'later';
+
+export interface NodeDescription {
+  /** Its index in the graph's `nodes`, and the `id` of the method in events. */
+  readonly id: number;
+  readonly kind: NodeKind;
+  readonly name: string;
+  readonly key?: string;
+  /** For a contribution to a map. */
+  readonly mapKey?: string;
+  /** Whether an entry point can come to need it. */
+  readonly reached: boolean;
+  readonly needs: readonly { readonly node: number; readonly form: EdgeForm }[];
+  readonly policies: {
+    readonly timeout?: number;
+    /** `null` attempts are unlimited. */
+    readonly retry?: { readonly attempts: number | null; readonly delay?: number };
+    readonly fallback?: true;
+    readonly dispose?: true;
+  };
+}
+
+/** A graph as plain data that survives JSON. It holds names and never values. */
+export interface GraphDescription {
+  readonly name: string;
+  readonly kind: 'boot' | 'component' | 'subcomponent';
+  readonly timeout?: number;
+  readonly concurrency?: number;
+  /** For the boot graph: the exposed keys and the effects. */
+  readonly entryPoints: readonly { readonly name: string; readonly node: number }[];
+  readonly inputs: readonly { readonly name: string; readonly node: number }[];
+  readonly nodes: readonly NodeDescription[];
+  readonly subcomponents: readonly { readonly node: number; readonly graph: GraphDescription }[];
+}
+
+export function describeGraph(graph: Graph): GraphDescription {
+  const { timeout, concurrency } = graph.policies;
+  return {
+    name: graph.name,
+    kind: graph.kind,
+    timeout,
+    concurrency: concurrency === Infinity ? undefined : concurrency,
+    entryPoints: Array.from(graph.entryPoints, ([name, node]) => ({ name, node: node.id })),
+    inputs: graph.inputs.map(({ name, node }) => ({ name, node: node.id })),
+    nodes: graph.nodes.map(describeNode),
+    subcomponents: Array.from(graph.children, ([anchor, child]) => ({
+      node: anchor.id,
+      graph: describeGraph(child),
+    })),
+  };
+}
+
+function describeNode(node: Node): NodeDescription {
+  const { timeout, retry, fallback, dispose } = node.policies;
+  const part = node.binding?.part;
+  return {
+    id: node.id,
+    kind: node.kind,
+    name: node.name,
+    key: node.keyName,
+    mapKey: part?.kind === 'entry' ? inspect(part.mapKey, { breakLength: Infinity }) : undefined,
+    reached: node.neededBy !== undefined,
+    needs: edgesOf(node).map(([to, form]) => ({ node: to.id, form })),
+    policies: {
+      timeout,
+      retry: retry && {
+        attempts: retry.attempts === Infinity ? null : retry.attempts,
+        delay: retry.delay,
+      },
+      fallback: fallback && true,
+      dispose: dispose && true,
+    },
+  };
+}
+
+function edgesOf(node: Node): [Node, EdgeForm][] {
+  if (node.args.length === 0 && !node.owner) return node.deferred.map((to) => [to, 'later']);
+  const edges: [Node, EdgeForm][] = node.owner ? [[node.owner, 'owner']] : [];
+  for (const arg of node.args) {
+    if ('of' in arg) edges.push([arg.of, arg.form]);
+    if (arg.form !== 'lazyEach') continue;
+    if (arg.base) edges.push([arg.base, 'value']);
+    for (const entry of arg.entries) edges.push([entry, 'lazy']);
+  }
+  return edges;
+}

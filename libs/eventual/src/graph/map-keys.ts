@@ -1,0 +1,66 @@
+/** The keys of one map, in order. Plain objects and arrays compare by structure. */
+export class MapKeys {
+  readonly declared: unknown[] = [];
+  private readonly positions = new Map<string, number>();
+  /** Numbers whatever compares by identity, so that a key's shape can be a string. */
+  private readonly atoms = new Map<unknown, number>();
+  private composite = false;
+
+  /** Adds the key, and returns the position of an earlier one that equals it, if there is one. */
+  add(key: unknown): number | undefined {
+    const shape = this.shapeOf(key, true);
+    const earlier = this.positions.get(shape);
+    if (earlier === undefined) this.positions.set(shape, this.declared.length);
+    this.declared.push(key);
+    this.composite ||= isComposite(key);
+    return earlier;
+  }
+
+  /** The declared key that equals `key`, or else `key` itself. */
+  canonical(key: unknown): unknown {
+    const position = isComposite(key) ? this.positions.get(this.shapeOf(key, false)) : undefined;
+    return position === undefined ? key : this.declared[position];
+  }
+
+  /** The map with these values, in the order of the keys. */
+  zip<V>(values: readonly V[]): ReadonlyMap<unknown, V> {
+    const map = this.composite ? new StructuralMap<V>(this) : new Map<unknown, V>();
+    this.declared.forEach((key, position) => map.set(key, values[position]));
+    return map;
+  }
+
+  private shapeOf(key: unknown, learn: boolean, above: readonly unknown[] = []): string {
+    if (!isComposite(key) || above.includes(key)) {
+      if (learn && !this.atoms.has(key)) this.atoms.set(key, this.atoms.size);
+      return String(this.atoms.get(key));
+    }
+    const inner = (value: unknown): string => this.shapeOf(value, learn, [...above, key]);
+    if (Array.isArray(key)) return `[${key.map(inner).join()}]`;
+    const fields = Object.keys(key).sort();
+    return `{${fields.map((field) => `${JSON.stringify(field)}:${inner(key[field])}`).join()}}`;
+  }
+}
+
+class StructuralMap<V> extends Map<unknown, V> {
+  readonly #keys: MapKeys;
+
+  constructor(keys: MapKeys) {
+    super();
+    this.#keys = keys;
+  }
+
+  override get(key: unknown): V | undefined {
+    return super.get(this.#keys.canonical(key));
+  }
+
+  override has(key: unknown): boolean {
+    return super.has(this.#keys.canonical(key));
+  }
+}
+
+function isComposite(key: unknown): key is Record<string, unknown> {
+  if (typeof key !== 'object' || key === null) return false;
+  // Not `=== Object.prototype`, which differs between realms.
+  const prototype: unknown = Object.getPrototypeOf(key);
+  return Array.isArray(key) || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
