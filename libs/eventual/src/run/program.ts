@@ -1,0 +1,156 @@
+import { EventualClosedError, EventualInputError, wiringError } from '../errors/errors.js';
+import { unknownEntryPoint } from '../graph/flaws.js';
+import type { Graph, Node } from '../graph/node.js';
+import { compile, type Plan } from '../graph/plan.js';
+import type { RunPolicies } from '../graph/policies.js';
+import { keyName, type Key } from '../keys/key.js';
+import { waitFor } from './arguments.js';
+import { ComponentRun, executionOf } from './component-run.js';
+import type { RunOptions } from './component.js';
+import { Execution, type Parent, type Setup } from './execution.js';
+import type { Host } from './host.js';
+import { Production } from './production.js';
+import { Labels } from './recorder.js';
+
+type Inputs = Readonly<Record<string, unknown>> | undefined;
+
+/** A component's graph, tied to the singletons of one application and ready to run. */
+export class Program implements Setup {
+  readonly name: string;
+  readonly labels: Labels;
+  readonly policies: RunPolicies;
+  private readonly supervised: boolean;
+  /** `produce()` can never be asked for a second entry point, so each has a plan of its own. */
+  private readonly entryPlans = new Map<string, Plan>();
+  private wholePlan: Plan | undefined;
+  private readonly children = new Map<Node, Program>();
+
+  constructor(
+    readonly graph: Graph,
+    readonly host: Host,
+    /** The values of the keys that come from outside the graph. */
+    private readonly singletons: ReadonlyMap<Key, unknown>,
+    parent?: Program,
+  ) {
+    const { concurrency, executor } = (this.policies = graph.policies);
+    this.name = graph.name;
+    this.labels = new Labels(graph);
+    this.supervised =
+      (parent?.supervised ?? host.monitors.length > 0) ||
+      concurrency !== undefined ||
+      executor !== undefined;
+  }
+
+  produce(
+    entryPoint: string,
+    inputs: Inputs,
+    options?: RunOptions,
+    parent?: Parent,
+  ): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      const plan = this.entryPlans.get(entryPoint) ?? this.compileEntry(entryPoint);
+      const execution = this.launch(plan, false, inputs, options, parent);
+      execution.request(
+        plan.roots[this.graph.inputs.length],
+        new Production(execution, resolve, reject),
+      );
+    });
+  }
+
+  start(inputs: Inputs, options?: RunOptions, parent?: Parent): ComponentRun {
+    return new ComponentRun(this, this.launch(this.plan, true, inputs, options, parent));
+  }
+
+  /** The plan of a run that may be asked for anything. The inputs are its first roots. */
+  get plan(): Plan {
+    const { entryPoints, members, children } = this.graph;
+    return (this.wholePlan ??= this.compile([
+      ...entryPoints.values(),
+      ...members.values(),
+      ...children.keys(),
+    ]));
+  }
+
+  childHandle(parent: Parent): object {
+    const anchor = parent.run.scheduler.plan.steps[parent.anchor].node;
+    let child = this.children.get(anchor);
+    if (!child) {
+      child = new Program(this.graph.children.get(anchor)!, this.host, this.singletons, this);
+      this.children.set(anchor, child);
+    }
+    const program = child;
+    return {
+      produce: (entryPoint: string, inputs: Inputs, options?: RunOptions) =>
+        waitFor(parent.permit, () => program.produce(entryPoint, inputs, options, parent)),
+      start: (inputs: Inputs, options?: RunOptions) => program.start(inputs, options, parent),
+    };
+  }
+
+  noSuchEntryPoint(entryPoint: string): Error {
+    const { name, graph } = this;
+    return wiringError(name, unknownEntryPoint(name, name, entryPoint, graph.entryPoints.keys()));
+  }
+
+  /** Gives a run the input at `position` of the graph's inputs. */
+  supply(execution: Execution, position: number, value: unknown): void {
+    const { scheduler } = execution;
+    scheduler.values[scheduler.plan.roots[position]] = value;
+    const dependency = this.graph.inputs[position].dependency && executionOf(value);
+    if (!dependency || execution.outcome) return;
+    dependency.lease();
+    execution.onRelease(() => dependency.endLease());
+  }
+
+  private launch(
+    plan: Plan,
+    reentrant: boolean,
+    inputs: Inputs,
+    options: RunOptions | undefined,
+    parent: Parent | undefined,
+  ): Execution {
+    if (parent?.run.outcome) throw parent.run.refusal();
+    if (!parent && !this.host.accepting) throw new EventualClosedError('application');
+    const declared = this.graph.inputs;
+    for (const input of declared) this.check(input, inputs?.[input.name]);
+
+    const execution = new Execution(plan, this, reentrant, parent);
+    for (let at = 0; at < declared.length; at++) {
+      this.supply(execution, at, inputs?.[declared[at].name]);
+    }
+    execution.limit(options?.signal);
+    return execution;
+  }
+
+  private check({ name, optional, dependency }: Graph['inputs'][number], value: unknown): void {
+    let message: string | undefined;
+    if (value === undefined) {
+      if (!optional) message = 'it is required, and was missing or undefined';
+    } else if (dependency && !isRunOf(dependency, value)) {
+      message = `it must be a run of ${keyName(dependency)}, from its start() or forContext()`;
+    }
+    if (message) throw new EventualInputError(this.name, name, [{ message, path: [] }]);
+  }
+
+  private compileEntry(entryPoint: string): Plan {
+    const node = this.graph.entryPoints.get(entryPoint);
+    if (!node) throw this.noSuchEntryPoint(entryPoint);
+    const plan = this.compile([node]);
+    this.entryPlans.set(entryPoint, plan);
+    return plan;
+  }
+
+  private compile(roots: readonly Node[]): Plan {
+    return compile([...this.graph.inputs.map((input) => input.node), ...roots], {
+      given: (node) => (node.kind === 'provider' ? this.singletons.get(node.key!) : node.constant),
+      supervised: this.supervised,
+    });
+  }
+}
+
+/** Anything with a `get` will do as a test double; a real run must be of the right component. */
+function isRunOf(component: Key, value: unknown): boolean {
+  const execution = executionOf(value);
+  if (!execution) return typeof (value as { get?: unknown } | null)?.get === 'function';
+  const { key } = execution.setup.labels.graph;
+  return key === component || Object.prototype.isPrototypeOf.call(component, key!);
+}
