@@ -1,0 +1,65 @@
+import type { RunPolicies } from '../graph/policies.js';
+import type { Ask, Need, ValueOf } from '../keys/ask.js';
+import type { Key } from '../keys/key.js';
+import type { BindingDefinition } from './bind.js';
+
+export type Needs = Readonly<Record<string, Need>>;
+
+/** Components, by the name of the input that takes a run of each. */
+export type Dependencies = Readonly<Record<string, Key<{ start(...args: never): unknown }>>>;
+
+export type None = Record<never, never>;
+
+/** What components and subcomponents are made of. */
+export interface GraphOptions<
+  Inputs extends Needs = Needs,
+  EntryPoints extends Needs = Needs,
+  Others extends Dependencies = Dependencies,
+> extends RunPolicies {
+  /** Classes marked `@ProducerModule`. */
+  readonly modules?: readonly Key[];
+  /** The keys whose values each run is given, by name. Wrap one in `optional` if it may be absent. */
+  readonly inputs?: Inputs;
+  /** What a run can be asked for, by name. */
+  readonly entryPoints?: EntryPoints;
+  /** Aliases, values, and classes that are built once in each run. */
+  readonly bindings?: readonly (BindingDefinition | (new (...args: never[]) => unknown))[];
+  readonly subcomponents?: readonly Key[];
+  /** A run of each is passed among the inputs, and its entry points become bindings here. */
+  readonly dependencies?: Others;
+  /** The classes whose instances `run.injectMembers` accepts. */
+  readonly members?: readonly Key[];
+}
+
+type Flat<T> = { [Name in keyof T]: T[Name] } & {};
+
+/** The object that starts a run. */
+export type InputsOf<Inputs, Others> = Flat<
+  { -readonly [N in keyof Inputs as Inputs[N] extends Ask ? never : N]: ValueOf<Inputs[N]> } & {
+    -readonly [N in keyof Inputs as Inputs[N] extends Ask ? N : never]?: ValueOf<Inputs[N]>;
+  } & {
+    -readonly [N in keyof Others]: Others[N] extends Key<{ start(...args: never): infer Run }>
+      ? Run
+      : never;
+  }
+>;
+
+export type EntryPointsOf<EntryPoints> = {
+  -readonly [Name in keyof EntryPoints]: ValueOf<EntryPoints[Name]>;
+} & {};
+
+const OPTIONS = Symbol.for('nestjs-eventual.component');
+
+interface Definition {
+  readonly kind: 'component' | 'subcomponent';
+  readonly options: GraphOptions;
+}
+
+/** Subclasses inherit the definition, and lend it their name. */
+export function defineComponent(type: Key, definition: Definition): void {
+  Object.defineProperty(type, OPTIONS, { value: definition });
+}
+
+export function definitionOf(type: unknown): Definition | undefined {
+  return typeof type === 'function' ? (type as { [OPTIONS]?: Definition })[OPTIONS] : undefined;
+}

@@ -1,0 +1,57 @@
+import { isClass, keyName, type Key } from '../keys/key.js';
+import { lineage } from './declarations.js';
+import type { KeyReader } from './needs.js';
+
+export interface ProducerModuleOptions {
+  /** Modules that come with this one. A module reached twice counts once. */
+  readonly includes?: readonly Key[];
+}
+
+const OPTIONS = Symbol.for('nestjs-eventual.producer-module');
+
+/** Marks a singleton whose `@Produces` methods components can use. Nest builds it. */
+export function ProducerModule(options: ProducerModuleOptions = {}): ClassDecorator {
+  return (type) => void Object.defineProperty(type, OPTIONS, { value: options });
+}
+
+/** The modules and all that they include, each once and after its includes. */
+export function expandModules(
+  listed: readonly Key[],
+  reader: KeyReader,
+  replace: (module: Key) => Key = (module) => module,
+): Key[] {
+  const seen = new Set<Key>();
+  const modules: Key[] = [];
+  const stack = [{ module: undefined as Key | undefined, includes: listed, next: 0 }];
+  while (stack.length > 0) {
+    const top = stack[stack.length - 1];
+    if (top.next === top.includes.length) {
+      if (top.module) modules.push(top.module);
+      stack.pop();
+      continue;
+    }
+    const module = replace(top.includes[top.next++]);
+    const list = top.module
+      ? `the includes of ${keyName(top.module)}`
+      : `the modules of ${reader.where}`;
+    if (!reader.isValid(module, `Item ${top.next} of ${list}`) || seen.has(module)) continue;
+    seen.add(module);
+    if (!isClass(module) || !(OPTIONS in module)) {
+      const name = keyName(module);
+      reader.misdeclared(
+        `${name} is in ${list}, but is no producer module.`,
+        `Decorate ${name} with @ProducerModule().`,
+      );
+    }
+    if (isClass(module)) stack.push({ module, includes: includesOf(module), next: 0 });
+  }
+  return modules;
+}
+
+function includesOf(module: Key): Key[] {
+  return lineage(module).flatMap((type) => {
+    const options = Object.getOwnPropertyDescriptor(type, OPTIONS)?.value as
+      ProducerModuleOptions | undefined;
+    return options?.includes ?? [];
+  });
+}

@@ -1,0 +1,32 @@
+import type { Binding } from '../graph/binding.js';
+import { isClass, type Key } from '../keys/key.js';
+import { KeyReader } from './needs.js';
+import { readMethods } from './read-methods.js';
+
+/** The bindings of a boot graph's classes and instances. A class listed twice counts once. */
+export function readBootProviders(providers: readonly object[], where: string): Binding[] {
+  return [...new Set(providers)].flatMap((provider, index): Binding[] => {
+    if (isClass(provider)) return readMethods(provider, 'boot');
+    if (isCustomProvider(provider)) {
+      const { provide: owner, useClass } = provider;
+      return isClass(useClass) ? readMethods(useClass, 'boot', { owner }) : [];
+    }
+    if (typeof provider === 'object' && provider !== null) {
+      return readMethods(provider.constructor ?? Object, 'boot', { self: provider });
+    }
+    const reader = new KeyReader(where);
+    const place = `Item ${index + 1} of the providers of ${where}`;
+    if (provider === undefined) reader.isValid(provider, place);
+    else reader.misdeclared(`${place} is neither a class nor an instance.`, 'Remove it.');
+    return [{ kind: 'value', name: where, needs: [], flaws: reader.flaws }];
+  });
+}
+
+/** Nest's `{ provide, … }`, which may stand beside the classes to serve them. */
+export function isCustomProvider(
+  provider: unknown,
+): provider is { provide: Key; useClass?: unknown } {
+  if (typeof provider !== 'object' || provider === null || !Object.hasOwn(provider, 'provide'))
+    return false;
+  return ['useClass', 'useValue', 'useFactory', 'useExisting'].some((field) => field in provider);
+}

@@ -1,0 +1,101 @@
+import type { Binding } from '../graph/binding.js';
+import { checkOptions, type Policies } from '../graph/policies.js';
+import type { Ask } from '../keys/ask.js';
+import { isClass, keyName, type Key } from '../keys/key.js';
+import { isThenable } from '../run/thenable.js';
+import { declaredMethods } from './declarations.js';
+import { KeyReader } from './needs.js';
+import { constructorPoints, fieldPoints } from './nest-internals.js';
+
+type Target = Record<string | symbol, unknown>;
+
+interface Members {
+  readonly needs: readonly Ask[];
+  /** Returns the target, or a promise of it if one of its methods is async. */
+  inject(target: object, values: readonly unknown[]): unknown;
+}
+
+/** Builds `type` from the graph: constructor, then fields, then `@InjectMethod`s. */
+export function classBinding(key: Key, type: Key, policies: Policies = {}): Binding {
+  const name = `new ${keyName(type)}`;
+  const reader = new KeyReader(name);
+  if (!isClass(type)) {
+    if (reader.isValid(type, `The class for ${keyName(key)}`)) {
+      reader.misdeclared(
+        `${keyName(type)} is not a class.`,
+        'Use bind(key).to(other) or bind(key).toValue(value).',
+      );
+    }
+    return { kind: 'class', name, key, needs: [], flaws: reader.flaws };
+  }
+  const parameters = constructorPoints(type).map((point, index) =>
+    reader.point(point, `Parameter ${index + 1} of the constructor of ${keyName(type)}`),
+  );
+  const members = readMembers(type, reader);
+  return {
+    kind: 'class',
+    name,
+    key,
+    needs: [...parameters, ...members.needs],
+    compute: (values) =>
+      members.inject(
+        Reflect.construct(type, values.slice(0, parameters.length)) as object,
+        values.slice(parameters.length),
+      ),
+    policies,
+    flaws: [...reader.flaws, ...checkOptions(name, policies)],
+  };
+}
+
+/** Its value is a function that fills any instance of `type`. */
+export function membersBinding(type: Key): Binding {
+  const name = `the members of ${keyName(type)}`;
+  const reader = new KeyReader(name);
+  const members = readMembers(type, reader);
+  const compute = (values: unknown[]) => (target: object) => members.inject(target, values);
+  return { kind: 'members', name, needs: members.needs, compute, flaws: reader.flaws };
+}
+
+function readMembers(type: Key, reader: KeyReader): Members {
+  const label = (member: string | symbol): string => `${keyName(type)}.${keyName(member)}`;
+  const fields = [...fieldPoints(type)];
+  const needs = fields.map(([field, point]) => reader.point(point, `The field ${label(field)}`));
+  const methods = declaredMethods(type)
+    .filter(({ declarations }) => declarations[0]?.decorator === '@InjectMethod')
+    .map((method) => {
+      if (method.isStatic) {
+        reader.misdeclared(
+          `${label(method.name)} is a static @InjectMethod.`,
+          'Make it an instance method.',
+        );
+      }
+      const from = needs.length;
+      needs.push(...reader.parameters(method, method.declarations[0].needs, label(method.name)));
+      return { name: method.name, from, to: needs.length };
+    });
+
+  const callMethods = (target: Target, values: readonly unknown[], first: number): unknown => {
+    for (let at = first; at < methods.length; at++) {
+      const { name, from, to } = methods[at];
+      const result: unknown = Reflect.apply(
+        target[name] as () => unknown,
+        target,
+        values.slice(from, to),
+      );
+      if (isThenable(result)) {
+        return Promise.resolve(result).then(() => callMethods(target, values, at + 1));
+      }
+    }
+    return target;
+  };
+  return {
+    needs,
+    inject(target, values) {
+      fields.forEach(([field, { optional }], at) => {
+        // As in Nest, an optional field that nothing binds keeps its initial value.
+        if (!optional || values[at] !== undefined) (target as Target)[field] = values[at];
+      });
+      return callMethods(target as Target, values, 0);
+    },
+  };
+}
