@@ -1,0 +1,211 @@
+import { EventualBootError, EventualTimeoutError } from '../errors/errors.js';
+import { listing, summary } from '../errors/listing.js';
+import type { Graph, Node } from '../graph/node.js';
+import { compile, type Step } from '../graph/plan.js';
+import type { Outcome } from '../graph/policies.js';
+import { blockedBy, originOfFailure, progressOf } from '../run/diagnosis.js';
+import type { Monitor } from '../run/events.js';
+import { Execution } from '../run/execution.js';
+import { Host, type Log } from '../run/host.js';
+import { Labels } from '../run/recorder.js';
+import { droppable, ignore } from '../run/thenable.js';
+import { BootReport } from './boot-report.js';
+import { DEFAULT_BOOT_TIMEOUT, DEFAULT_SHUTDOWN_TIMEOUT, type BootOptions } from './options.js';
+
+const REMINDER_INTERVAL = 5_000;
+
+/** A checked boot graph. Its entry points are the exposed values and the effects. */
+export interface BootGraph {
+  readonly graph: Graph;
+  /** Whatever outside the graph cannot be built without this entry point. */
+  consumersOf(node: Node): readonly string[];
+}
+
+/** The one run of a boot graph. It stays open, holding the values, until `close`. */
+export class Boot {
+  /** Rejects only after the rollback, because Nest ends the process when it hears of a failure. */
+  readonly done: Promise<void>;
+  /** With `skipFailed`: one for each method that failed by itself. */
+  readonly failures: EventualBootError[] = [];
+  private readonly run: Execution;
+  private readonly report: BootReport | undefined;
+  private readonly results = new Map<Node, { value: unknown } | { skipped: EventualBootError }>();
+  private readonly origins = new Map<number, Step>();
+  private readonly errors = new Map<Step, EventualBootError>();
+  private readonly timers: NodeJS.Timeout[] = [];
+  private readonly roots: readonly Node[];
+  private settle!: { resolve(): void; reject(error: unknown): void };
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly source: BootGraph,
+    private readonly options: BootOptions,
+    monitors: readonly Monitor[],
+    private readonly log: Log,
+  ) {
+    const { graph } = source;
+    const { concurrency, executor, gracePeriod, report = 'summary' } = options;
+    this.roots = [...new Set(graph.entryPoints.values())];
+    this.done = droppable(new Promise((resolve, reject) => (this.settle = { resolve, reject })));
+    this.report = report && this.roots.length > 0 ? new BootReport(report, log) : undefined;
+
+    const host = new Host(log, this.report ? [this.report, ...monitors] : monitors, gracePeriod);
+    const supervised =
+      host.monitors.length > 0 || concurrency !== undefined || executor !== undefined;
+    const plan = compile(this.roots, { given: (node) => node.constant, supervised });
+    const policies = { concurrency, executor };
+    const setup = {
+      name: 'The boot',
+      host,
+      labels: new Labels(graph),
+      policies,
+      childHandle: ignore,
+    };
+    this.run = new Execution(plan, setup, true);
+  }
+
+  /** Whether every entry point is done. */
+  get ready(): boolean {
+    return this.results.size === this.roots.length;
+  }
+
+  get disposes(): boolean {
+    return this.run.scheduler.plan.steps.some((step) => step.disposes);
+  }
+
+  get closed(): boolean {
+    return this.run.outcome !== undefined;
+  }
+
+  start(): void {
+    const { timeout = DEFAULT_BOOT_TIMEOUT } = this.options;
+    const { scheduler } = this.run;
+    let waited = 0;
+    // Neither timer is unref'd: a stuck boot would otherwise let the process exit with code 0.
+    this.timers.push(
+      setTimeout(() => this.timedOut(timeout), timeout),
+      setInterval(() => this.remind((waited += REMINDER_INTERVAL)), REMINDER_INTERVAL),
+    );
+    for (const { slot, node } of scheduler.plan.steps) {
+      if (node.kind !== 'provider' || !this.report) continue;
+      scheduler.watch(slot, { resolve: () => this.report!.provided(node.id), reject: ignore });
+    }
+    this.roots.forEach((node, at) =>
+      this.run.request(scheduler.plan.roots[at], {
+        resolve: (value) => this.record(node, { value }),
+        reject: () => this.rootFailed(node, scheduler.plan.roots[at]),
+      }),
+    );
+    if (this.roots.length === 0) this.finish();
+  }
+
+  /** An entry point's value as soon as it is ready. If it was skipped, `ifSkipped` decides. */
+  async get(node: Node, ifSkipped: (error: EventualBootError) => unknown): Promise<unknown> {
+    if (!this.results.has(node))
+      await this.run.get(this.run.scheduler.plan.slots.get(node)!).catch(ignore);
+    if (this.closed) await this.done;
+    return this.read(node, ifSkipped);
+  }
+
+  read(node: Node, ifSkipped: (error: EventualBootError) => unknown): unknown {
+    const result = this.results.get(node)!;
+    return 'value' in result ? result.value : ifSkipped(result.skipped);
+  }
+
+  /** Stops the boot if it is still going, and disposes its values. Rejects with the disposers' errors. */
+  close(outcome: Outcome, cause: unknown): Promise<void> {
+    if (this.closing) return this.closing.catch(ignore);
+    if (this.ready) return (this.closing = this.dispose(outcome));
+    const running = progressOf(this.run).running.map(({ name }) => name);
+    const message =
+      `The boot was interrupted: ${summary(cause)}` +
+      (running.length > 0 ? `\nStill running: ${listing(running)}.` : '');
+    return this.rollBack(outcome, new EventualBootError(running[0], [], cause, message));
+  }
+
+  private record(node: Node, result: { value: unknown } | { skipped: EventualBootError }): void {
+    this.results.set(node, result);
+    if (this.ready) this.finish();
+  }
+
+  private finish(): void {
+    this.stopTimers();
+    this.run.recorder?.ready();
+    this.settle.resolve();
+  }
+
+  private rootFailed(node: Node, slot: number): void {
+    if (this.run.outcome) return;
+    const origin = originOfFailure(this.run.scheduler, slot, this.origins);
+    const isNew = !this.errors.has(origin);
+    if (isNew) this.errors.set(origin, this.failureOf(origin));
+    const error = this.errors.get(origin)!;
+    const known = origin.node.binding?.skipped ?? false;
+    const tolerated = this.options.skipFailed
+      ? origin.node.kind !== 'effect'
+      : known && origin.node === node;
+    if (!tolerated || this.source.consumersOf(node).length > 0) {
+      return void this.rollBack('failed', error);
+    }
+    if (isNew && !known) {
+      this.failures.push(error);
+      this.log.warn(`Booting without ${origin.node.keyName ?? origin.node.name}. ${error.message}`);
+    }
+    this.record(node, { skipped: error });
+  }
+
+  private failureOf(origin: Step): EventualBootError {
+    const { scheduler } = this.run;
+    const blocked = this.withConsumers([origin.node], blockedBy(scheduler, origin));
+    return new EventualBootError(origin.node.name, blocked, scheduler.values[origin.slot]);
+  }
+
+  private withConsumers(stuck: readonly Node[], blocked: readonly Node[]): string[] {
+    const consumers = [...stuck, ...blocked].flatMap((node) => this.source.consumersOf(node));
+    return [...new Set([...blocked.map(({ name }) => name), ...consumers])];
+  }
+
+  private remind(waited: number): void {
+    const running = progressOf(this.run).running.map(({ name }) => name);
+    this.log.warn(`After ${waited / 1000} s the boot is still waiting for ${listing(running)}.`);
+  }
+
+  private timedOut(timeout: number): void {
+    const progress = progressOf(this.run);
+    const running = progress.running.map(({ name }) => name);
+    const blocked = this.withConsumers(progress.running, progress.waiting);
+    const cause = new EventualTimeoutError('The boot', timeout, running, blocked);
+    void this.rollBack('failed', new EventualBootError(running[0], blocked, cause, cause.message));
+  }
+
+  private rollBack(outcome: Outcome, error: EventualBootError): Promise<void> {
+    this.stopTimers();
+    this.closing = this.dispose(outcome, error)
+      .catch((failure: Error) => this.run.setup.host.logError(failure.message, failure.cause))
+      .then(() => this.settle.reject(error));
+    return this.closing;
+  }
+
+  private async dispose(outcome: Outcome, reason?: EventualBootError): Promise<void> {
+    const { run } = this;
+    const { host } = run.setup;
+    const { shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT } = this.options;
+    let failure: unknown;
+    run.close(outcome, reason, (error) => (failure = error));
+    // Unlike a request, a boot waits for values that arrive late: nobody else would dispose them.
+    const { steps } = run.scheduler.plan;
+    await host.until(
+      () => !run.occupiedSlots().some((slot) => steps[slot].disposes),
+      run.gracePeriod,
+    );
+    const held = run.scheduler.running > 0 ? run.gracePeriod : 0;
+    if (!(await host.until(() => host.cleaning === 0, held + shutdownTimeout))) {
+      this.log.error(`Gave up waiting for the disposer of ${listing(run.teardown!.disposing)}.`);
+    }
+    if (failure) throw failure;
+  }
+
+  private stopTimers(): void {
+    for (const timer of this.timers) clearTimeout(timer);
+  }
+}

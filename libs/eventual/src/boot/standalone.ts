@@ -1,0 +1,53 @@
+import { Logger } from '@nestjs/common';
+import { classBinding } from '../declare/read-class.js';
+import { EventualWiringError } from '../errors/errors.js';
+import type { Binding } from '../graph/binding.js';
+import type { Node } from '../graph/node.js';
+import { checkOptions } from '../graph/policies.js';
+import type { Outside } from '../graph/scope.js';
+import { inGraph } from '../errors/problem.js';
+import type { Key } from '../keys/key.js';
+import type { Monitor } from '../run/events.js';
+import { Boot } from './boot.js';
+import { BootLinker } from './link-boot.js';
+import type { BootOptions } from './options.js';
+
+export interface Standalone {
+  readonly boot: Boot;
+  readonly exposed: ReadonlyMap<Key, Node>;
+}
+
+/** With no Nest to build them, the classes whose methods are bound are built from the graph too. */
+export function withOwners(bindings: readonly Binding[]): Binding[] {
+  const owners = new Set(
+    bindings.flatMap(({ method }) => (method && 'owner' in method ? method.owner : [])),
+  );
+  for (const { key } of bindings) owners.delete(key!);
+  return [...bindings, ...Array.from(owners, ownerBinding)];
+}
+
+export function ownerBinding(type: Key): Binding {
+  return { ...classBinding(type, type), kind: 'module' };
+}
+
+/** Checks and starts a boot graph that has nothing outside it. `remedy` is for a missing key. */
+export function startStandalone(
+  bindings: readonly Binding[],
+  options: BootOptions,
+  monitors: readonly Monitor[],
+  remedy: string,
+): Standalone {
+  const outside: Outside = { find: () => undefined, hint: () => ({ remedy }), known: () => [] };
+  const linker = new BootLinker();
+  const scope = linker.addGraph(bindings, outside);
+  const exposed = new Map([...scope.bound].filter(([, node]) => node.binding?.exposed));
+  for (const key of linker.pooledKeys) exposed.set(key, linker.exposeCollection(key, outside));
+
+  const nonsense = checkOptions('The boot', options).map((flaw) => inGraph('boot', flaw));
+  const problems = [...linker.finish(), ...nonsense];
+  if (problems.length > 0) throw new EventualWiringError(problems);
+  const source = { graph: linker.graph, consumersOf: () => [] };
+  const boot = new Boot(source, options, monitors, new Logger('Eventual'));
+  boot.start();
+  return { boot, exposed };
+}
