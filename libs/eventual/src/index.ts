@@ -1,0 +1,52 @@
+// Keys, and the forms of asking for them
+export { token, typed, type Key, type Token } from './keys/key.js';
+export { lazy, lazyEach, optional, provider, scoped, settled, settledEach } from './keys/ask.js';
+export type { Ask, Lazy, Need, Provider } from './keys/ask.js';
+export { elementsIntoSet, intoMap, intoSet, mapToken, setToken } from './keys/collection.js';
+export type { Contribution, MapToken, SetToken } from './keys/collection.js';
+export type { CallInfo, Executor, Outcome, Policies, RetryPolicy } from './graph/policies.js';
+
+// Boot
+export { Eventually, Exposed } from './declare/decorators.js';
+export { EventualModule } from './nest/eventual.module.js';
+export type {
+  EventualFeatureOptions,
+  EventualOptions,
+  EventualRootAsyncOptions,
+  EventualRootOptions,
+} from './nest/module-options.js';
+export { EventualBuilder, type StartedBoot } from './boot/eventual-builder.js';
+export type { EventualInjector } from './boot/injector.js';
+export { withRollback } from './nest/with-rollback.js';
+
+// Runs
+export { InjectMethod, Produces } from './declare/decorators.js';
+export { ProducerModule } from './declare/producer-module.js';
+export { bind, type BindingDefinition } from './declare/bind.js';
+export { ProductionSubcomponent } from './declare/subcomponent.js';
+export { ProductionComponent } from './nest/production-component.js';
+export type { Component, ComponentClass } from './nest/production-component.js';
+export type { Run, Runner, RunOptions } from './run/component.js';
+
+// Requests
+export { from, type RequestSource } from './nest/request/from.js';
+export { Produced, ProductionRun } from './nest/request/produced.decorator.js';
+export { toHttpException } from './nest/request/http-errors.js';
+
+// Monitors
+export type { EventualEvent, MethodInfo, Monitor, RunInfo } from './run/events.js';
+export type { GraphDescription, NodeDescription } from './graph/description.js';
+
+// Errors
+export {
+  EventualBootError,
+  EventualCancelledError,
+  EventualClosedError,
+  EventualDisposalError,
+  EventualError,
+  EventualInputError,
+  EventualTimeoutError,
+  EventualWiringError,
+} from './errors/errors.js';
+export type { EventualErrorCode, InputIssue } from './errors/errors.js';
+export type { WiringProblem } from './errors/problem.js';

@@ -1,0 +1,92 @@
+import { Logger } from '@nestjs/common';
+import type { ModuleRef } from '@nestjs/core';
+import { Boot } from '../boot/boot.js';
+import { EventualWiringError, wiringError } from '../errors/errors.js';
+import { inGraph } from '../errors/problem.js';
+import { checkOptions } from '../graph/policies.js';
+import type { Key } from '../keys/key.js';
+import { Host } from '../run/host.js';
+import { Program } from '../run/program.js';
+import { droppable, ignore } from '../run/thenable.js';
+import type { Lifecycle } from './lifecycle.js';
+import type { EventualRootOptions } from './module-options.js';
+import { loadMonitors } from './monitors.js';
+import type { BootWiring } from './wiring/wire-boot.js';
+import { missingRoot, type Wiring } from './wiring/wiring.js';
+
+interface Started {
+  readonly boot: Boot;
+  /** Rejects after everything that the failure concerns has been rolled back. */
+  readonly done: Promise<void>;
+}
+
+/** The library as it runs in one Nest application: what its providers and components call. */
+export class Application {
+  private readonly boots = new Map<BootWiring, Started>();
+
+  private constructor(
+    private readonly lifecycle: Lifecycle,
+    readonly wiring: Wiring,
+    private readonly options: EventualRootOptions,
+    private readonly host: Host,
+  ) {}
+
+  static async create(
+    lifecycle: Lifecycle,
+    wiring: Wiring,
+    given: EventualRootOptions | undefined,
+    root: ModuleRef,
+  ): Promise<Application> {
+    const options = given ?? {};
+    const flaws = checkOptions('The factory of forRootAsync()', options);
+    if (flaws.length > 0) throw new EventualWiringError(flaws.map((flaw) => inGraph('boot', flaw)));
+    const { container } = wiring;
+    const monitors = await loadMonitors(
+      container,
+      container.moduleOf(root),
+      options.monitors ?? [],
+    );
+    const host = new Host(new Logger('Eventual'), monitors, options.gracePeriod);
+    lifecycle.manage(host, options.shutdownTimeout);
+    return new Application(lifecycle, wiring, options, host);
+  }
+
+  /** Resolves when the boot that the module belongs to is done. */
+  booted(moduleRef: ModuleRef): Promise<void> {
+    return this.start(this.wiring.bootOf(moduleRef)).done;
+  }
+
+  /** One exposed value, as soon as it is ready. */
+  exposed(moduleRef: ModuleRef, key: Key): Promise<unknown> {
+    const wired = this.wiring.bootOf(moduleRef);
+    const { boot, done } = this.start(wired);
+    const provider = this.wiring.container.moduleOf(moduleRef).providers.get(key)!;
+    return boot.get(wired.exposed.get(provider)!, ignore).catch(() => done);
+  }
+
+  program(moduleRef: ModuleRef, component: Key, singletons: ReadonlyMap<Key, unknown>): Program {
+    return new Program(this.wiring.graphOf(moduleRef, component), this.host, singletons);
+  }
+
+  private start(wired: BootWiring): Started {
+    let started = this.boots.get(wired);
+    if (started) return started;
+    const { lifecycle, wiring, options, host } = this;
+    lifecycle.assertOpen();
+    const source = { graph: wired.graph, consumersOf: wiring.consumersOf.bind(wiring, wired) };
+    const boot = new Boot(source, options, host.monitors, host.log);
+    // The failure of a lazily loaded module is its own: the application goes on.
+    const done = wired === wiring.boots[0] ? lifecycle.booting(boot) : lifecycle.adopt(boot);
+    this.boots.set(wired, (started = { boot, done: droppable(done) }));
+    boot.start();
+    return started;
+  }
+}
+
+export function requireApplication(
+  application: Application | undefined,
+  where: string,
+): Application {
+  if (!application) throw wiringError(where, missingRoot(where));
+  return application;
+}

@@ -1,0 +1,92 @@
+import { randomUUID } from 'node:crypto';
+import { Module, type DynamicModule, type Provider, type Type } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import { isCustomProvider, readBootProviders } from '../declare/read-boot.js';
+import type { Binding } from '../graph/binding.js';
+import { isClass, type Key } from '../keys/key.js';
+import { requireApplication, type Application } from './application.js';
+import type { EventualFeatureOptions } from './module-options.js';
+import { APPLICATION, EXPOSES, GRAPH } from './tokens.js';
+
+/** One call of `forRoot` or `forFeature`, as the wiring finds it in Nest's container. */
+export interface GraphDefinition {
+  readonly isRoot: boolean;
+  readonly bindings: readonly Binding[];
+  /** Known here only when no factory makes them. */
+  readonly options?: object;
+}
+
+interface RootExtras {
+  readonly bindings: readonly Binding[];
+  readonly collections: readonly Key[];
+  readonly options?: object;
+}
+
+/** Global, because the exposed contributions of all graphs form one collection. */
+@Module({})
+class EventualCollectionsModule {}
+
+/** The Nest module of one boot graph: its classes, and a provider for each key that it exposes. */
+export function graphModule(
+  module: Type,
+  { providers = [], imports = [] }: EventualFeatureOptions,
+  root?: RootExtras,
+): Required<Omit<DynamicModule, 'controllers' | 'global'>> {
+  const where = root ? 'EventualModule.forRoot()' : 'EventualModule.forFeature()';
+  const bindings = [...(root?.bindings ?? []), ...readBootProviders(providers, where)];
+  const definition: GraphDefinition = {
+    isRoot: root !== undefined,
+    bindings,
+    options: root?.options,
+  };
+  const exposed = bindings.filter(({ exposed, key }) => exposed && key !== undefined);
+  const keys = [...new Set(exposed.filter(({ part }) => !part).map(({ key }) => key!))];
+  const pooled = exposed.filter(({ part }) => part).map(({ key }) => key!);
+  const collections = [...new Set([...pooled, ...(root?.collections ?? [])])];
+  const shared = collections.length > 0 ? [collectionsModule(collections, where)] : [];
+  return {
+    module,
+    imports: [...imports, ...shared],
+    providers: [
+      ...(providers.filter((each) => isClass(each) || isCustomProvider(each)) as Provider[]),
+      { provide: GRAPH, useValue: () => definition },
+      ...keys.map((key) => exposing(key, where)),
+      {
+        provide: uniqueToken(),
+        inject: BRIDGE,
+        useFactory: (application: Application | undefined, moduleRef: ModuleRef) =>
+          requireApplication(application, where).booted(moduleRef),
+      },
+    ],
+    exports: [...keys, ...shared],
+  };
+}
+
+const BRIDGE = [{ token: APPLICATION, optional: true }, ModuleRef];
+
+function collectionsModule(keys: readonly Key[], where: string): DynamicModule {
+  return {
+    module: EventualCollectionsModule,
+    global: true,
+    providers: [
+      ...keys.map((key) => exposing(key, where)),
+      { provide: uniqueToken(), useValue: null },
+    ],
+    exports: [...keys],
+  };
+}
+
+function exposing(key: Key, where: string): Provider {
+  const useFactory = (application: Application | undefined, moduleRef: ModuleRef): unknown =>
+    requireApplication(application, where).exposed(moduleRef, key);
+  return {
+    provide: key,
+    inject: BRIDGE,
+    useFactory: Object.assign(useFactory, { [EXPOSES]: true }),
+  };
+}
+
+/** Nest 10 merges dynamic modules that print alike, and classes of one name print alike. */
+function uniqueToken(): string {
+  return `EventualBoot(${randomUUID()})`;
+}

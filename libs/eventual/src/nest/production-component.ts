@@ -1,0 +1,146 @@
+import { Inject, Optional, type ExecutionContext, type Provider } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import {
+  defineComponent,
+  type Dependencies,
+  type EntryPointsOf,
+  type GraphOptions,
+  type InputsOf,
+  type Needs,
+  type None,
+} from '../declare/component-options.js';
+import { readComponent } from '../declare/read-component.js';
+import { wiringError } from '../errors/errors.js';
+import type { ComponentRecord } from '../graph/binding.js';
+import { linkComponent } from '../graph/link-component.js';
+import { Node } from '../graph/node.js';
+import type { ValueOf } from '../keys/ask.js';
+import { isClass, keyName, type Key } from '../keys/key.js';
+import type { Run, Runner, RunOptions } from '../run/component.js';
+import type { Program } from '../run/program.js';
+import { requireApplication, type Application } from './application.js';
+import type { RequestSource } from './request/from.js';
+import { RequestRunner } from './request/request-runner.js';
+import { APPLICATION } from './tokens.js';
+
+export interface ComponentOptions<
+  Inputs extends Needs = Needs,
+  EntryPoints extends Needs = Needs,
+  Others extends Dependencies = Dependencies,
+> extends GraphOptions<Inputs, EntryPoints, Others> {
+  /** Where in a request each input is, for `@Produced` and `forContext`. */
+  readonly request?: NoInfer<{
+    readonly [Name in keyof Inputs]?: RequestSource<ValueOf<Inputs[Name]> | undefined>;
+  }>;
+}
+
+/** A singleton that runs one graph, any number of times at once. */
+export interface Component<Inputs, EntryPoints> extends Runner<Inputs, EntryPoints> {
+  /** The request's own run, which its guards, interceptors and parameters share. It closes itself. */
+  forContext(context: ExecutionContext): Run<EntryPoints>;
+}
+
+export interface ComponentClass<Inputs, EntryPoints> {
+  new (): Component<Inputs, EntryPoints>;
+  /** The component and its producer modules, to spread into a Nest module's `providers`. */
+  readonly providers: Provider[];
+}
+
+type Inputs = Record<string, unknown> | undefined;
+
+/** The base class of a component. Extend it with an empty class, whose name is the component's. */
+export function ProductionComponent<
+  const Inputs extends Needs = None,
+  const EntryPoints extends Needs = None,
+  const Others extends Dependencies = None,
+>(
+  options: ComponentOptions<Inputs, EntryPoints, Others>,
+): ComponentClass<InputsOf<Inputs, Others>, EntryPointsOf<EntryPoints>> {
+  return componentClass(options) as never;
+}
+
+function componentClass(options: GraphOptions): Key {
+  class BaseComponent {
+    readonly #program: Program;
+    readonly #requests: RequestRunner;
+
+    constructor(moduleRef?: ModuleRef, application?: Application, ...values: unknown[]) {
+      const type = new.target;
+      if (!moduleRef) throw notBuiltByNest(keyName(type));
+      const singletons = new Map(keys.map((key, at) => [key, values[at]]));
+      this.#program = requireApplication(application, keyName(type)).program(
+        moduleRef,
+        type,
+        singletons,
+      );
+      this.#requests = new RequestRunner(this.#program, singletons, moduleRef);
+    }
+
+    static get providers(): Key[] {
+      // Nest 11 does not let a subclass inherit `@Optional()`.
+      inject(this, keys);
+      return [...new Set(modulesOf(record)), this];
+    }
+
+    produce(entryPoint: string, inputs: Inputs, runOptions?: RunOptions): Promise<unknown> {
+      return this.#program.produce(entryPoint, inputs, runOptions);
+    }
+
+    start(inputs: Inputs, runOptions?: RunOptions): Run {
+      return this.#program.start(inputs, runOptions);
+    }
+
+    forContext(context: ExecutionContext): Run {
+      return this.#requests.runFor(context);
+    }
+  }
+
+  defineComponent(BaseComponent, { kind: 'component', options });
+  const record = readComponent(BaseComponent);
+  const keys = outsideKeys(record);
+  inject(BaseComponent, keys);
+  return BaseComponent;
+}
+
+const INJECTED = Symbol('injected');
+
+/**
+ * Injecting what the graph does not bind gives it Nest's visibility, ordering and overrides. All
+ * is optional, so that a missing key is reported by the wiring, along with every other problem.
+ */
+function inject(type: Key, keys: readonly Key[]): void {
+  if (Object.hasOwn(type, INJECTED)) return;
+  Object.defineProperty(type, INJECTED, { value: true });
+  [ModuleRef, APPLICATION, ...keys].forEach((token, index) => {
+    Inject(token)(type, undefined, index);
+    Optional()(type, undefined, index);
+  });
+}
+
+/** The singletons that the entry points need, found by linking as if Nest had them all. */
+function outsideKeys(record: ComponentRecord): Key[] {
+  const keys = new Set(record.inputs.flatMap(({ dependency }) => dependency ?? []));
+  linkComponent(record, {
+    find({ key, form }, { graph }) {
+      if (form !== 'scoped') keys.add(key);
+      return new Node(graph, 'provider', '');
+    },
+    hint: () => ({ remedy: '' }),
+    known: () => [],
+  });
+  return [...keys];
+}
+
+function modulesOf({ modules, subcomponents }: ComponentRecord): Key[] {
+  return [...modules.filter(isClass), ...subcomponents.flatMap(modulesOf)];
+}
+
+function notBuiltByNest(name: string): Error {
+  return wiringError(name, {
+    kind: 'invalid-declaration',
+    where: name,
+    message: `${name} was built by hand, or has a constructor of its own.`,
+    remedy:
+      'Leave the class without a constructor and let Nest build it. In a test, use nestjs-eventual/testing.',
+  });
+}

@@ -1,0 +1,104 @@
+import type { ExecutionContext, PipeTransform, Type } from '@nestjs/common';
+import { definitionOf } from '../../declare/component-options.js';
+import type { Key } from '../../keys/key.js';
+
+/** The part of https://standardschema.dev that is needed here. Zod, Valibot and ArkType have it. */
+export interface StandardSchema<Output = unknown> {
+  readonly '~standard': {
+    readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
+    readonly types?: { readonly output: Output };
+  };
+}
+
+export type SchemaResult<Output> =
+  | { readonly value: Output; readonly issues?: undefined }
+  | {
+      readonly issues: readonly {
+        readonly message: string;
+        readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
+      }[];
+    };
+
+type Pipe<Output> = PipeTransform<never, Output | Promise<Output>>;
+
+/** Checks a raw value and turns it into an `Output`: a Standard Schema, or a Nest pipe or its class. */
+export type Parser<Output = unknown> = StandardSchema<Output> | Pipe<Output> | Type<Pipe<Output>>;
+
+/** Any number of parsers, applied in order. The last decides the type. */
+type Parsers<Output> = [...Parser[], Parser<Output>];
+
+/** Where in a request an input is. */
+export interface RequestSource<T = unknown> {
+  /** Carries `T` for the compiler. It does not exist at run time. */
+  readonly '~gives': T;
+}
+
+export interface Source {
+  readonly in: 'path' | 'query' | 'header' | 'body' | 'context';
+  readonly name?: string;
+  readonly parsers: readonly Parser[];
+  read(context: ExecutionContext): unknown;
+}
+
+export interface From {
+  param(name: string): RequestSource<string>;
+  param<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
+  /** Without a parser, a parameter that is given twice is refused. */
+  query(name: string): RequestSource<string | undefined>;
+  query<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
+  /** The whole query as one object. */
+  query<T>(...parsers: Parsers<T>): RequestSource<T>;
+  header(name: string): RequestSource<string | undefined>;
+  header<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
+  /** The body, or one field of it, as it came: nothing checks that it is a `T`. */
+  body<T = unknown>(field?: string): RequestSource<T>;
+  body<T>(field: string, ...parsers: Parsers<T>): RequestSource<T>;
+  body<T>(...parsers: Parsers<T>): RequestSource<T>;
+  /** Anything else, on any transport. What `read` throws reaches the caller unchanged. */
+  context<T>(read: (context: ExecutionContext) => T | PromiseLike<T>): RequestSource<T>;
+}
+
+function part(where: Source['in'], property: string): (...args: unknown[]) => Source {
+  return (...args) => {
+    const name = typeof args[0] === 'string' ? (args.shift() as string) : undefined;
+    const field = where === 'header' ? name?.toLowerCase() : name;
+    const unusable = args.findIndex((parser) => !isParser(parser));
+    if (unusable >= 0) {
+      throw new TypeError(
+        `The ${where} ${name ? `"${name}" ` : ''}is given a parser that is neither a Standard Schema nor a ` +
+          `pipe${args[unusable] === undefined ? ': it is undefined, likely through a circular import' : ''}.`,
+      );
+    }
+    return {
+      in: where,
+      name,
+      parsers: args as Parser[],
+      read(context) {
+        const whole = context.getArgByIndex<Record<string, unknown>>(0)[property];
+        if (field === undefined) return whole;
+        const has = typeof whole === 'object' && whole !== null && Object.hasOwn(whole, field);
+        return has ? (whole as Record<string, unknown>)[field] : undefined;
+      },
+    };
+  };
+}
+
+function isParser(parser: unknown): boolean {
+  return (
+    typeof parser === 'function' || '~standard' in Object(parser) || 'transform' in Object(parser)
+  );
+}
+
+/** The sources for a component's `request` option. */
+export const from = {
+  param: part('path', 'params'),
+  query: part('query', 'query'),
+  header: part('header', 'headers'),
+  body: part('body', 'body'),
+  context: (read: Source['read']): Source => ({ in: 'context', parsers: [], read }),
+} as unknown as From;
+
+export function sourcesOf(component: Key): Map<string, Source | undefined> {
+  const { request = {} } = definitionOf(component)!.options as { request?: Record<string, Source> };
+  return new Map(Object.entries(request));
+}

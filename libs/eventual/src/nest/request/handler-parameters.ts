@@ -1,0 +1,34 @@
+import { lineage } from '../../declare/declarations.js';
+import { isClass, keyName, type Key } from '../../keys/key.js';
+
+interface Use {
+  readonly method: string | symbol;
+  readonly component: Key;
+  /** Absent for `@ProductionRun`. */
+  readonly entryPoint?: string;
+}
+
+/** A `@Produced` or `@ProductionRun` parameter of a controller, resolver or gateway. */
+export interface HandlerParameter extends Use {
+  readonly host: Key;
+  /** `Class.method` */
+  readonly name: string;
+}
+
+const USES = Symbol.for('nestjs-eventual.handler-parameters');
+
+function ownUses(prototype: object): Use[] | undefined {
+  return Object.getOwnPropertyDescriptor(prototype, USES)?.value as Use[] | undefined;
+}
+
+export function recordUse(prototype: object, use: Use): void {
+  if (!ownUses(prototype)) Object.defineProperty(prototype, USES, { value: [] });
+  ownUses(prototype)!.unshift(use);
+}
+
+export function handlerParametersOf(host: unknown): HandlerParameter[] {
+  if (!isClass(host) || !(USES in (host.prototype as object))) return [];
+  return lineage(host.prototype as object)
+    .flatMap((prototype) => ownUses(prototype) ?? [])
+    .map((use) => ({ ...use, host, name: `${keyName(host)}.${keyName(use.method)}` }));
+}

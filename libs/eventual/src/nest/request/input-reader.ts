@@ -1,0 +1,103 @@
+import { BadRequestException, type ExecutionContext, type PipeTransform } from '@nestjs/common';
+import type { ArgumentMetadata, Type } from '@nestjs/common';
+import type { ModuleRef } from '@nestjs/core';
+import { EventualInputError, type InputIssue } from '../../errors/errors.js';
+import type { InputRecord } from '../../graph/binding.js';
+import { isClass } from '../../keys/key.js';
+import { isThenable } from '../../run/thenable.js';
+import type { Parser, SchemaResult, Source } from './from.js';
+
+/** Nobody reads more, and a hostile body should not be able to buy a large answer. */
+const MOST_ISSUES = 20;
+
+const PIPE_TYPES = {
+  path: 'param',
+  query: 'query',
+  body: 'body',
+  header: 'custom',
+  context: 'custom',
+} as const;
+
+type Result = SchemaResult<unknown>;
+type Step = (value: unknown) => Result | Promise<Result>;
+
+/** Reads one input from a request, and validates it. It makes no promise unless a parser does. */
+export class InputReader {
+  private readonly steps: readonly Step[];
+
+  constructor(
+    private readonly component: string,
+    private readonly input: InputRecord,
+    private readonly source: Source,
+    private readonly moduleRef: ModuleRef,
+  ) {
+    const isText =
+      source.parsers.length === 0 && source.in === 'query' && source.name !== undefined;
+    this.steps = isText ? [singleText] : source.parsers.map((parser) => this.toStep(parser));
+  }
+
+  read(context: ExecutionContext): unknown {
+    const raw = this.source.read(context);
+    if (!isThenable(raw)) return this.parse({ value: raw }, 0, raw === undefined);
+    return Promise.resolve(raw).then((value) => this.parse({ value }, 0, value === undefined));
+  }
+
+  /** The parsers see an absent value too, so that they can supply a default. */
+  private parse(result: Result, next: number, absent: boolean): unknown {
+    if (!result.issues && next < this.steps.length) {
+      const parsed = this.steps[next](result.value);
+      if (!isThenable(parsed)) return this.parse(parsed, next + 1, absent);
+      return parsed.then((each) => this.parse(each, next + 1, absent));
+    }
+    if (!result.issues && result.value !== undefined) return result.value;
+    if (this.input.optional && (absent || !result.issues)) return undefined;
+    const issues =
+      result.issues && !absent ? toIssues(result) : [{ message: 'is required', path: [] }];
+    const { in: where, name } = this.source;
+    throw new EventualInputError(this.component, this.input.name, issues, { in: where, name });
+  }
+
+  private toStep(parser: Parser): Step {
+    if ('~standard' in parser) return (value) => parser['~standard'].validate(value);
+    const { key } = this.input;
+    const metadata: ArgumentMetadata = {
+      type: PIPE_TYPES[this.source.in],
+      data: this.source.name,
+      metatype: isClass(key) ? (key as Type) : undefined,
+    };
+    let pipe: PipeTransform | Promise<PipeTransform> | undefined;
+    return async (value) => {
+      pipe ??= typeof parser === 'function' ? this.moduleRef.create(parser) : parser;
+      const ready = await pipe;
+      try {
+        return { value: (await ready.transform(value, metadata)) as unknown };
+      } catch (error) {
+        return refusal(error);
+      }
+    };
+  }
+}
+
+function singleText(value: unknown): Result {
+  if (value === undefined || typeof value === 'string') return { value };
+  return { issues: [{ message: 'must be given once, as text' }] };
+}
+
+/** A pipe's plain 400 does not name the field, so it becomes ours. Any other answer is the pipe's own. */
+function refusal(error: unknown): Result {
+  if ((error as object | undefined)?.constructor !== BadRequestException) throw error;
+  const { message } = (error as BadRequestException).getResponse() as { message?: unknown };
+  const messages = [message].flat();
+  if (!messages.every((each) => typeof each === 'string')) throw error;
+  return { issues: messages.map((each) => ({ message: each })) };
+}
+
+function toIssues({ issues = [] }: Result): InputIssue[] {
+  return issues.slice(0, MOST_ISSUES).map(({ message, path = [] }) => ({
+    message,
+    path: Array.from(path, (segment) => {
+      const key = typeof segment === 'object' ? segment.key : segment;
+      return typeof key === 'number' ? key : String(key);
+    }),
+  }));
+}

@@ -1,0 +1,140 @@
+import { BootLinker } from '../../boot/link-boot.js';
+import { lookUp, type NestModule, type NestProvider } from '../../declare/nest-internals.js';
+import type { Flaw, WiringProblem } from '../../errors/problem.js';
+import { duplicateKey } from '../../graph/flaws.js';
+import { Node, type Graph } from '../../graph/node.js';
+import type { Asker, Outside, Scope } from '../../graph/scope.js';
+import type { Ask } from '../../keys/ask.js';
+import { keyName, type Key } from '../../keys/key.js';
+import { graphOf, isExposing, load, type Container } from './container.js';
+import { callOf, hintFor, keysNear, requestScopeFlaw } from './visibility.js';
+
+/**
+ * The boot graphs that Nest loads together, as one graph: those of the application, or those of
+ * a lazily loaded module.
+ */
+export class BootWiring {
+  readonly problems: readonly WiringProblem[];
+  /** The node behind each provider of an exposed value. */
+  readonly exposed = new Map<NestProvider, Node>();
+  private readonly boot = new BootLinker();
+  private readonly scopes = new Map<NestModule, Scope>();
+  /** The collections that these graphs expose, each with the providers that stand for it. */
+  private readonly collections = new Map<Key, NestProvider[]>();
+
+  constructor(
+    private readonly container: Container,
+    /** The modules that no earlier boot has seen. */
+    readonly modules: ReadonlySet<NestModule>,
+    /** The collections that earlier boots have exposed, which this one adds to. */
+    private readonly earlier: ReadonlyMap<Key, NestProvider>,
+  ) {
+    for (const module of modules) this.addModule(module);
+    for (const [key, providers] of this.collections) {
+      const node = this.boot.exposeCollection(key, this.outsideOf(providers[0].host!));
+      for (const provider of providers) this.exposed.set(provider, node);
+    }
+    this.reportAmbiguousKeys();
+    this.problems = this.boot.finish();
+  }
+
+  get graph(): Graph {
+    return this.boot.graph;
+  }
+
+  get exposedCollections(): [Key, NestProvider][] {
+    return Array.from(this.collections, ([key, providers]) => [key, providers[0]]);
+  }
+
+  private addModule(module: NestModule): void {
+    const definition = graphOf(module);
+    if (!definition) {
+      for (const provider of [...module.providers.values()].filter(isExposing)) {
+        const key = provider.token as Key;
+        this.collections.set(key, [...(this.collections.get(key) ?? []), provider]);
+      }
+      return;
+    }
+    // An overridden key is left unbound, so that its dependants get it from Nest like any other.
+    const bindings = definition.bindings.filter(
+      ({ exposed, key }) => !exposed || key === undefined || !isOverridden(module, key),
+    );
+    const scope = this.boot.addGraph(bindings, this.outsideOf(module));
+    this.scopes.set(module, scope);
+    for (const provider of [...module.providers.values()].filter(isExposing)) {
+      this.exposed.set(provider, scope.bound.get(provider.token as Key)!);
+    }
+  }
+
+  private outsideOf(module: NestModule): Outside {
+    const remedy = `Add an @Eventually.Provides method for it, or put a module that exports it in the imports of ${callOf(module)}.`;
+    return {
+      find: (ask, asker) => this.find(module, ask, asker),
+      hint: (key) => hintFor(this.container, module, key, remedy),
+      known: () => keysNear(module),
+    };
+  }
+
+  private find(module: NestModule, { key, form }: Ask, asker: Asker): Node | Flaw | undefined {
+    if (form === 'scoped') {
+      return {
+        kind: 'request-scope',
+        where: asker.name,
+        key: keyName(key),
+        message: `${asker.name} needs scoped(${keyName(key)}), but there is no request at boot.`,
+        remedy: 'Ask for the key as it is, or move the method to a component.',
+      };
+    }
+    // The scope gathers this boot's contributions by itself, so only an earlier boot's are news.
+    const provider = this.collections.has(key) ? this.earlier.get(key) : lookUp(module, key);
+    if (!provider) return undefined;
+    return (
+      this.exposed.get(provider) ??
+      requestScopeFlaw(this.container, provider, asker) ??
+      this.nodeFor(provider, this.collections.has(key) ? provider.host! : module, asker)
+    );
+  }
+
+  private nodeFor(provider: NestProvider, module: NestModule, { graph }: Asker): Node {
+    const node = new Node(graph, 'provider', `the Nest provider ${keyName(provider.token)}`);
+    node.key = provider.token as Key;
+    node.computes(() => load(module, provider.token));
+    node.via = new Map();
+    for (const [other, between] of this.container.reachOf(provider).exposed) {
+      const needed = this.exposed.get(other);
+      if (!needed) continue;
+      node.deferred.push(needed);
+      node.via.set(
+        needed,
+        between.map((name) => `the Nest provider ${name}`),
+      );
+    }
+    return node;
+  }
+
+  /** Nest would silently pick one of two graphs that expose a key to the same module. */
+  private reportAmbiguousKeys(): void {
+    const reported = new Set<Node>();
+    for (const module of this.modules) {
+      const seen = new Map<unknown, Node>();
+      const graphs = [...new Set([module, ...module.imports])].filter((each) =>
+        this.scopes.has(each),
+      );
+      for (const graph of graphs.length > 1 ? graphs : []) {
+        for (const provider of graph.providers.values()) {
+          const node = this.exposed.get(provider);
+          if (!node) continue;
+          const earlier = seen.get(provider.token);
+          if (!earlier) seen.set(provider.token, node);
+          if (!earlier || (reported.has(node) && reported.has(earlier))) continue;
+          reported.add(node).add(earlier);
+          this.boot.linker.report(this.graph, duplicateKey(node.key!, earlier.name, node.name));
+        }
+      }
+    }
+  }
+}
+
+function isOverridden(module: NestModule, key: Key): boolean {
+  return !isExposing(lookUp(module, key)!);
+}

@@ -1,0 +1,182 @@
+import type { ModuleRef, ModulesContainer } from '@nestjs/core';
+import { definitionOf } from '../../declare/component-options.js';
+import {
+  implementationOf,
+  lookUp,
+  membersOf,
+  type NestModule,
+  type NestProvider,
+} from '../../declare/nest-internals.js';
+import { EventualWiringError } from '../../errors/errors.js';
+import { inGraph, type Flaw, type WiringProblem } from '../../errors/problem.js';
+import type { Linked } from '../../graph/link-component.js';
+import { allNodes, type Graph, type Node } from '../../graph/node.js';
+import { checkOptions } from '../../graph/policies.js';
+import { keyName, type Key } from '../../keys/key.js';
+import { handlerParametersOf } from '../request/handler-parameters.js';
+import { documentHandler } from '../request/open-api.js';
+import { OPTIONS } from '../tokens.js';
+import { Container, graphOf } from './container.js';
+import { BootWiring } from './wire-boot.js';
+import { wireComponent } from './wire-component.js';
+import { componentOf, wireHandler, type WiredHandler } from './wire-handlers.js';
+
+export function missingRoot(where: string): Flaw {
+  return {
+    kind: 'missing-module',
+    where,
+    key: 'EventualModule',
+    message: `${where} needs EventualModule.forRoot(), which the application does not import.`,
+    remedy: 'Add EventualModule.forRoot() to the imports of the root module.',
+  };
+}
+
+export interface Checked {
+  readonly problems: readonly WiringProblem[];
+  readonly boot: BootWiring;
+  readonly handlers: readonly WiredHandler[];
+}
+
+/** Every graph of an application, checked against Nest's container without building anything. */
+export class Wiring {
+  readonly container: Container;
+  readonly boots: BootWiring[] = [];
+  private readonly bootByModule = new Map<NestModule, BootWiring>();
+  private readonly components = new Map<NestModule, Map<Key, Linked>>();
+  private readonly collections = new Map<Key, NestProvider>();
+  private consumers = new Map<BootWiring, Map<Node, string[]>>();
+
+  constructor(modules: ModulesContainer) {
+    this.container = new Container(modules);
+  }
+
+  /** The components of the modules checked so far. */
+  get componentGraphs(): Graph[] {
+    return [...this.components.values()].flatMap((each) =>
+      Array.from(each.values(), ({ graph }) => graph),
+    );
+  }
+
+  /** Finds every problem of the modules that have not been verified yet. */
+  check(): Checked {
+    const { container } = this;
+    const modules = new Set(container.modules.filter((module) => !this.bootByModule.has(module)));
+    const boot = new BootWiring(container, modules, this.collections);
+    const problems = [boot.problems];
+    const handlers: WiredHandler[] = [];
+    const users: string[] = [];
+    const graphFor = (module: NestModule, type: Key): Graph => this.link(module, type).graph;
+
+    for (const module of modules) {
+      if (graphOf(module)) users.push('EventualModule.forFeature()');
+      for (const member of membersOf(module)) {
+        const type = implementationOf(member);
+        if (componentOf(member)) {
+          users.push(keyName(type));
+          problems.push(this.link(module, type as Key).problems);
+        } else if (definitionOf(type)) {
+          problems.push([inGraph(keyName(type), subcomponentAsProvider(keyName(type), module))]);
+        }
+        for (const parameter of handlerParametersOf(type)) {
+          const handler = wireHandler(container, module, parameter, graphFor);
+          handlers.push(handler);
+          problems.push(handler.flaws.map((flaw) => inGraph(keyName(parameter.component), flaw)));
+        }
+      }
+    }
+    problems.push(this.checkRoot(users[0]).map((flaw) => inGraph('boot', flaw)));
+    return { problems: problems.flat(), boot, handlers };
+  }
+
+  /** Throws what `check` finds, or else takes the modules as verified. */
+  verify(): this {
+    const { problems, boot, handlers } = this.check();
+    if (problems.length > 0) throw new EventualWiringError(problems);
+    this.boots.push(boot);
+    for (const module of boot.modules) this.bootByModule.set(module, boot);
+    for (const [key, provider] of boot.exposedCollections) this.collections.set(key, provider);
+    for (const handler of handlers) documentHandler(handler);
+    return this;
+  }
+
+  /** A module that Nest has loaded lazily is verified when it first asks for something. */
+  bootOf(moduleRef: ModuleRef): BootWiring {
+    const module = this.container.moduleOf(moduleRef);
+    if (!this.bootByModule.has(module)) this.verify();
+    return this.bootByModule.get(module)!;
+  }
+
+  graphOf(moduleRef: ModuleRef, type: Key): Graph {
+    this.bootOf(moduleRef);
+    const { graph, problems } = this.link(this.container.moduleOf(moduleRef), type);
+    if (problems.length > 0) throw new EventualWiringError(problems);
+    return graph;
+  }
+
+  /** The Nest providers and components that cannot be built without an exposed value. */
+  consumersOf(boot: BootWiring, node: Node): readonly string[] {
+    if (!this.consumers.has(boot)) this.consumers.set(boot, this.findConsumers(boot));
+    return this.consumers.get(boot)!.get(node) ?? [];
+  }
+
+  private findConsumers(boot: BootWiring): Map<Node, string[]> {
+    const found = new Map<Node, string[]>();
+    const add = (provider: NestProvider | undefined, names: readonly string[]): void => {
+      const node = provider && boot.exposed.get(provider);
+      if (node) found.set(node, [...(found.get(node) ?? []), ...names]);
+    };
+    for (const [provider, names] of this.container.strictConsumers()) add(provider, names);
+    // A component injects everything as optional, so only its graph knows what it must have.
+    for (const [module, components] of this.components) {
+      for (const { graph } of components.values()) {
+        for (const { kind, required, key } of allNodes(graph)) {
+          if (kind === 'provider' && required) add(lookUp(module, key), [graph.name]);
+        }
+      }
+    }
+    return found;
+  }
+
+  private link(module: NestModule, type: Key): Linked {
+    if (!this.components.has(module)) this.components.set(module, new Map());
+    const linked = this.components.get(module)!;
+    if (!linked.has(type)) linked.set(type, wireComponent(this.container, module, type));
+    return linked.get(type)!;
+  }
+
+  private checkRoot(user: string | undefined): Flaw[] {
+    const where = 'EventualModule.forRoot()';
+    const roots = this.container.modules.filter((module) => graphOf(module)?.isRoot);
+    if (roots.length === 0) return user ? [missingRoot(user)] : [];
+    const flaws = checkOptions(where, graphOf(roots[0])!.options ?? {});
+    if (roots.length > 1) {
+      flaws.push({
+        kind: 'invalid-declaration',
+        where,
+        message: `${where} is imported ${roots.length} times.`,
+        remedy: 'Import it once, in the root module, and use forFeature() elsewhere.',
+      });
+    }
+    const { needsApplication, exposed } = this.container.reachOf(roots[0].providers.get(OPTIONS)!);
+    if (needsApplication) {
+      const needed = Array.from(exposed.keys(), ({ token }) => keyName(token));
+      flaws.push({
+        kind: 'cycle',
+        where: 'EventualModule.forRootAsync()',
+        related: needed,
+        message: `The factory of forRootAsync() needs ${needed[0] ?? 'a component'}, which cannot be made before the options are known.`,
+        remedy: 'Inject an ordinary provider, or make the value first with an EventualBuilder.',
+      });
+    }
+    return flaws;
+  }
+}
+
+function subcomponentAsProvider(name: string, module: NestModule): Flaw {
+  return {
+    kind: 'invalid-declaration',
+    where: name,
+    message: `${name} is a subcomponent, but is listed in the providers of ${module.name}.`,
+    remedy: 'List it in the subcomponents of its parent instead.',
+  };
+}
