@@ -8,6 +8,9 @@ export default {
     '^nestjs-eventual$': '<rootDir>/libs/eventual/src/index.ts',
     '^nestjs-eventual/(\\w+)$': '<rootDir>/libs/eventual/src/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
+    // Before Node 24.9 Jest cannot require() the ESM-only versions that Fastify's plugins use.
+    '^path-to-regexp$': 'path-to-regexp-8',
+    '^cookie$': 'cookie-1',
   },
   transform: {
     '\\.ts$': [
