@@ -1,0 +1,11 @@
+import { Module } from '@nestjs/common';
+import { CatalogRepository } from './catalog.repository.js';
+import { ProductPage } from './product-page.component.js';
+import { ProductsController } from './products.controller.js';
+
+@Module({
+  controllers: [ProductsController],
+  providers: [CatalogRepository, ...ProductPage.providers],
+  exports: [CatalogRepository],
+})
+export class CatalogModule {}

@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import { type ExchangeRate, moneySchema } from '../pricing/money.js';
+import { textSchema } from '../text.js';
+import type { Product } from './product.js';
+
+const upTo = (max: number): z.ZodCoercedNumber =>
+  z.coerce.number(`must be a whole number from 1 to ${max}`).int().min(1).max(max);
+
+export const searchSchema = z.object({
+  q: textSchema.default('').meta({ description: 'Words that must all occur' }),
+  page: upTo(1_000_000).default(1),
+  pageSize: upTo(100).default(20),
+});
+export type Search = z.infer<typeof searchSchema>;
+
+export const summarySchema = z.object({
+  sku: z.string(),
+  name: z.string(),
+  listPrice: moneySchema,
+});
+export type Summary = z.infer<typeof summarySchema>;
+
+export const listingSchema = z.object({
+  items: z.array(summarySchema),
+  page: z.int(),
+  pageSize: z.int(),
+  total: z.int(),
+});
+export type Listing = z.infer<typeof listingSchema>;
+
+export function summarize({ sku, name, usCents }: Product, rate: ExchangeRate): Summary {
+  return { sku, name, listPrice: rate.convert(usCents) };
+}

@@ -1,0 +1,16 @@
+import { Body, Controller, Post } from '@nestjs/common';
+import { ApiCreatedResponse, ApiOperation } from '@nestjs/swagger';
+import { type NewCustomer, newCustomerSchema, type SignUp, signUpSchema } from './customer.js';
+import { CustomersRepository } from './customers.repository.js';
+
+@Controller('customers')
+export class CustomersController {
+  constructor(private readonly customers: CustomersRepository) {}
+
+  @Post()
+  @ApiOperation({ summary: 'Sign up, and get a bearer token' })
+  @ApiCreatedResponse({ standardSchema: newCustomerSchema })
+  create(@Body({ schema: signUpSchema }) signUp: SignUp): Promise<NewCustomer> {
+    return this.customers.create(signUp);
+  }
+}
