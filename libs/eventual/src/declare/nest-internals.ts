@@ -1,11 +1,12 @@
 /**
  * All that the library knows of Nest beyond its documented API: the metadata that its decorators
- * leave, the records of its container, and where it keeps a request's context id. None of it is
- * written to, except as Nest itself would. It is the same in Nest 10, 11 and 12.
+ * leave, the records of its container, the order of its hooks, and where it keeps a request's
+ * context id. The consumers in test/package hold each of these to Nest 10, 11 and 12.
  */
 import { Scope } from '@nestjs/common';
 import { ContextIdFactory, ModuleRef, type ContextId, type ModulesContainer } from '@nestjs/core';
 import { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
+import { lineage } from './declarations.js';
 
 /** A constructor parameter, a factory parameter or a field that Nest would inject. */
 export interface InjectionPoint {
@@ -24,10 +25,20 @@ function unwrap(token: unknown): unknown {
   return typeof token === 'object' && reference?.forwardRef ? reference.forwardRef() : token;
 }
 
+/** A subclass with a constructor of its own does not take over the `@Optional()`s of its base. */
+function optionalParameters(type: object): number[] {
+  const describesConstructor = (each: object): boolean =>
+    ['design:paramtypes', 'self:paramtypes', 'optional:paramtypes'].some((key) =>
+      Reflect.hasOwnMetadata(key, each),
+    );
+  const owner = lineage(type).findLast(describesConstructor) ?? type;
+  return (Reflect.getOwnMetadata('optional:paramtypes', owner) ?? []) as number[];
+}
+
 export function constructorPoints(type: { readonly length: number }): InjectionPoint[] {
   const emitted = inherited<unknown>('design:paramtypes', type);
   const named = inherited<{ index: number; param: unknown }>('self:paramtypes', type);
-  const optional = new Set(inherited<number>('optional:paramtypes', type));
+  const optional = new Set(optionalParameters(type));
   const tokens = new Map(named.map(({ index, param }) => [index, unwrap(param)]));
   const length = named.reduce(
     (most, { index }) => Math.max(most, index + 1),
@@ -69,14 +80,22 @@ export function membersOf(module: NestModule): NestProvider[] {
   ];
 }
 
-/** The provider that a class of `module` would be injected for `token`. */
+/**
+ * The provider that a class of `module` would be injected for `token`. Nest searches depth first:
+ * what the first import re-exports comes before what the second exports.
+ */
 export function lookUp(module: NestModule, token: unknown): NestProvider | undefined {
-  const provided = (by: NestModule): NestProvider | undefined => by.providers.get(token as string);
-  if (provided(module)) return provided(module);
-  const visible = new Set(module.imports);
-  for (const other of visible) {
-    if (isExported(other, token) && provided(other)) return provided(other);
-    for (const inner of other.imports) if (isExported(other, inner.metatype)) visible.add(inner);
+  const own = module.providers.get(token as string);
+  if (own) return own;
+  const searched = new Set<NestModule>();
+  const pending = [...module.imports].reverse();
+  for (let other = pending.pop(); other; other = pending.pop()) {
+    if (searched.has(other)) continue;
+    searched.add(other);
+    const provider = isExported(other, token) && other.providers.get(token as string);
+    if (provider) return provider;
+    const passedOn = [...other.imports].filter((inner) => isExported(other, inner.metatype));
+    pending.push(...passedOn.reverse());
   }
   return undefined;
 }
@@ -107,6 +126,15 @@ export function injectionPointsOf({ inject, metatype }: NestProvider): Injection
 /** Nest hands out a provider that uses `forwardRef` before its constructor has run. */
 export async function constructed(provider: NestProvider): Promise<void> {
   if (provider.forwardRef) await provider.settlementSignal?.asPromise();
+}
+
+/**
+ * Puts a global module's shutdown hooks after those of every other module. Nest orders modules by
+ * their distance from the root. Nest 10 shuts the nearest down last; later versions the farthest,
+ * and they put all global modules at one greatest distance.
+ */
+export function shutDownLast(module: NestModule): void {
+  module.distance = module.distance >= Number.MAX_VALUE ? Infinity : -1;
 }
 
 /**
