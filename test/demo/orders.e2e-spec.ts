@@ -218,6 +218,11 @@ describe('a bad order', () => {
 
   it('is refused when it is not JSON', async () => {
     await customer.post('/orders', '{"lines": [').expect(400, /JSON/);
-    await customer.post('/orders', 'lines=MUG').type('form').expect(415);
+    for (const type of ['form', 'text']) {
+      await customer
+        .post('/orders', '{}')
+        .type(type)
+        .expect(415, /Content-Type: application.json/);
+    }
   });
 });

@@ -1,4 +1,4 @@
-import type { NestApplicationOptions } from '@nestjs/common';
+import { type NestApplicationOptions, UnsupportedMediaTypeException } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
@@ -6,9 +6,8 @@ import { withRollback } from 'nestjs-eventual';
 import { AppModule } from './app.module.js';
 
 export async function createApp(options?: NestApplicationOptions): Promise<NestFastifyApplication> {
-  const adapter = new FastifyAdapter({ bodyLimit: 16 * 1024, requestTimeout: 30_000 });
   const app = await withRollback(() =>
-    NestFactory.create<NestFastifyApplication>(AppModule, adapter, {
+    NestFactory.create<NestFastifyApplication>(AppModule, createAdapter(), {
       abortOnError: false,
       // Fastify parses JSON by itself; Nest would add HTML forms.
       bodyParser: false,
@@ -22,6 +21,16 @@ export async function createApp(options?: NestApplicationOptions): Promise<NestF
     .addBearerAuth({ type: 'http', bearerFormat: 'opaque' })
     .build();
   SwaggerModule.setup('docs', app, () => SwaggerModule.createDocument(app, about));
-  adapter.getInstance().get('/', (_request, reply) => reply.redirect('/docs'));
   return app;
+}
+
+function createAdapter(): FastifyAdapter {
+  const adapter = new FastifyAdapter({ bodyLimit: 16 * 1024, requestTimeout: 30_000 });
+  const fastify = adapter.getInstance();
+  fastify.get('/', (_request, reply) => reply.redirect('/docs'));
+  fastify.removeContentTypeParser('text/plain');
+  fastify.addContentTypeParser('*', (_request, _body, done) =>
+    done(new UnsupportedMediaTypeException('Send JSON, with Content-Type: application/json')),
+  );
+  return adapter;
 }
