@@ -5,6 +5,9 @@
  */
 import { Scope } from '@nestjs/common';
 import { ContextIdFactory, ModuleRef, type ContextId, type ModulesContainer } from '@nestjs/core';
+import { MetadataScanner, type ExternalContextCreator } from '@nestjs/core';
+import { GuardsConsumer } from '@nestjs/core/guards/guards-consumer.js';
+import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
 import { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
 import { lineage } from './declarations.js';
 
@@ -174,4 +177,91 @@ export interface ApiParameter {
   readonly required: boolean;
   readonly description?: string;
   readonly schema: object;
+}
+
+/** Whether it is a gateway, or a controller with a message or event handler. */
+export function handlesMessages({ metatype, token }: NestProvider): boolean {
+  return [metatype, token].some((type) => {
+    const prototype = (type as { prototype?: Record<string, object> } | undefined)?.prototype;
+    if (!prototype) return false;
+    if (Reflect.hasMetadata('websockets:is_gateway', type as object)) return true;
+    return new MetadataScanner()
+      .getAllMethodNames(prototype)
+      .some((name) => Reflect.hasMetadata('microservices:pattern', prototype[name]));
+  });
+}
+
+/** One call of a handler. Its guards and interceptors see the very same `args`. */
+export interface Invocation {
+  readonly type: string;
+  readonly args: unknown[];
+  readonly method: object;
+}
+
+type Handler = () => Promise<unknown>;
+
+export interface HandlerWrappers {
+  guards(invocation: Invocation, guards: () => Promise<boolean>): Promise<boolean>;
+  handler(
+    invocation: Invocation,
+    handler: Handler,
+    interceptors: (handler: Handler) => Promise<unknown>,
+  ): Promise<unknown>;
+}
+
+const WRAPPED = Symbol.for('nestjs-eventual.wrapped');
+
+/**
+ * Wraps, once for the process, the two steps that every transport takes a call through. No enhancer
+ * could stand in: an interceptor never hears of a guard's refusal, only one filter is asked, and
+ * the global ones reach neither gateways nor the microservices of a hybrid application.
+ */
+export function wrapHandlers(wrappers: HandlerWrappers): void {
+  const [guarding, intercepting] = [GuardsConsumer.prototype, InterceptorsConsumer.prototype];
+  if (WRAPPED in intercepting) return;
+  Object.defineProperty(intercepting, WRAPPED, { value: true });
+  const tryActivate = Reflect.get(guarding, 'tryActivate');
+  guarding.tryActivate = function (guards, args, instance, method, type) {
+    return wrappers.guards({ type: type!, args, method }, () =>
+      tryActivate.call(this, guards, args, instance, method, type),
+    );
+  };
+  const intercept = Reflect.get(intercepting, 'intercept');
+  intercepting.intercept = function (interceptors, args, instance, method, next, type) {
+    return wrappers.handler({ type: type!, args, method }, next, (handler) =>
+      intercept.call(this, interceptors, args, instance, method, handler, type),
+    );
+  };
+}
+
+/** What `@Inject(CONTEXT)` gives in a microservice. Nest keeps its own from the handler's enhancers. */
+export function rpcRequestOf({ args: [data, context], method }: Invocation): object {
+  const [pattern] = inherited<unknown>('microservices:pattern', method);
+  const getters = { getPattern: () => pattern, getData: () => data, getContext: () => context };
+  return { pattern, data, context, ...getters };
+}
+
+export function graphqlDriverTokenOf(module: NestModule): unknown {
+  return [...module.providers.keys()].find(
+    (token) => typeof token === 'function' && token.name === 'AbstractGraphQLDriver',
+  );
+}
+
+type Resolver = (...args: unknown[]) => Promise<unknown>;
+
+/** `@nestjs/graphql` has the application's `creator` put the enhancers around each resolver. */
+export function wrapResolvers(
+  creator: ExternalContextCreator,
+  wrapper: (args: unknown[], resolver: Resolver) => Promise<unknown>,
+): void {
+  const create = creator.create.bind(creator);
+  creator.create = (...settings) => {
+    const resolver = create(...settings) as Resolver;
+    return settings[8] === 'graphql' ? (...args: unknown[]) => wrapper(args, resolver) : resolver;
+  };
+}
+
+/** A resolver's providers live in the context of the HTTP request if a middleware has made one. */
+export function graphqlRequestOf(context: { readonly req?: object }): object {
+  return REQUEST_CONTEXT_ID in Object(context.req) ? context.req! : context;
 }
