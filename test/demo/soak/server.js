@@ -11,6 +11,8 @@ const connections = { acquired: 0, released: 0 };
 const outcomes = {};
 
 TroubleLog.prototype.onEvent = (event) => {
+  // The boot's run stays open until shutdown.
+  if (event.run.kind === 'boot') return;
   if (event.type === 'run.started') runs.acquired++;
   if (event.type === 'run.closed') runs.released++;
 };
