@@ -57,6 +57,12 @@ export function describeGraph(graph: Graph): GraphDescription {
   };
 }
 
+/** An application's graphs. A component that several modules provide alike appears once. */
+export function describeGraphs(graphs: readonly Graph[]): GraphDescription[] {
+  const described = graphs.filter(({ nodes }) => nodes.length > 0).map(describeGraph);
+  return [...new Map(described.map((graph) => [JSON.stringify(graph), graph])).values()];
+}
+
 function describeNode(node: Node): NodeDescription {
   const { timeout, retry, fallback, dispose } = node.policies;
   const part = node.binding?.part;

@@ -1,0 +1,47 @@
+import { setTimeout } from 'node:timers/promises';
+import type { DynamicModule } from '@nestjs/common';
+import { InitializeOnPreviewAllowlist, ModulesContainer, NestFactory } from '@nestjs/core';
+import { summary } from '../errors/listing.js';
+
+/** A preview waits for nothing but promises, so one that takes this long will never finish. */
+const PATIENCE = 1_000;
+
+export interface Preview {
+  /** Absent if Nest could not even scan the modules. */
+  readonly modules?: ModulesContainer;
+  /** Why Nest would refuse the application's own modules and providers. */
+  readonly refusal?: string;
+  readonly stuck?: boolean;
+}
+
+class Probe {}
+
+/**
+ * Has Nest scan the application and resolve its providers, building none of them. A probe takes
+ * the container on the way, so that our problems are found even when Nest stops at one of its own.
+ */
+export async function preview(root: unknown): Promise<Preview> {
+  // Left alone, a preview builds the providers of GraphQLModule, and so runs the user's factories.
+  InitializeOnPreviewAllowlist.has = (type) => type === Probe || type.name === 'InternalCoreModule';
+
+  let modules: ModulesContainer | undefined;
+  let giveUp: (verdict: Promise<Preview>) => void;
+  const stuck = new Promise<Preview>((resolve) => (giveUp = resolve));
+  const useFactory = (container: ModulesContainer): void => {
+    modules = container;
+    giveUp(setTimeout(PATIENCE, { stuck: true }));
+  };
+  const probed: DynamicModule = {
+    module: Probe,
+    imports: [root as DynamicModule],
+    providers: [{ provide: 'probe', inject: [ModulesContainer], useFactory }],
+  };
+  const options = { preview: true, abortOnError: false, logger: false } as const;
+  const finished = NestFactory.createApplicationContext(probed, options).then(
+    (): Preview => ({}),
+    // Nest gives up at once, which may be before the probe has had its turn.
+    (error) => setTimeout(0, { refusal: summary(error).replace(`${Probe.name} -> `, '') }),
+  );
+  const verdict = await Promise.race([finished, stuck]);
+  return { ...verdict, modules };
+}

@@ -1,0 +1,1 @@
+export { InspectorModule, type InspectorOptions } from './inspector.module.js';

@@ -1,0 +1,71 @@
+import type { ServerResponse } from 'node:http';
+import { Module } from '@nestjs/common';
+import type { CallHandler, DynamicModule, ExecutionContext, NestInterceptor } from '@nestjs/common';
+import { APP_INTERCEPTOR } from '@nestjs/core';
+import type { Observable } from 'rxjs';
+import { requestScopeOf } from '../nest/request/transports.js';
+import { MONITOR } from '../nest/tokens.js';
+import { RunTimings } from './run-timings.js';
+
+export interface ServerTimingOptions {
+  /** Whether this request gets the header, asked after its guards. Every one does unless set. */
+  readonly when?: (context: ExecutionContext) => boolean;
+}
+
+/** Tells the client, in a `Server-Timing` header, the names and times of its request's methods. */
+@Module({})
+export class ServerTimingModule {
+  static forRoot({ when = () => true }: ServerTimingOptions = {}): DynamicModule {
+    const useFactory = (timings: RunTimings): NestInterceptor =>
+      new ServerTimingInterceptor(timings, when);
+    return {
+      module: ServerTimingModule,
+      providers: [
+        { provide: MONITOR, useClass: RunTimings },
+        { provide: APP_INTERCEPTOR, inject: [MONITOR], useFactory },
+      ],
+    };
+  }
+}
+
+const HEADER = 'Server-Timing';
+
+/** Fastify's reply, or Express's response, which is its own `raw`. */
+interface Reply {
+  readonly raw?: ServerResponse;
+  getHeader(name: string): unknown;
+  header(name: string, value: string): unknown;
+}
+
+class ServerTimingInterceptor implements NestInterceptor {
+  constructor(
+    private readonly timings: RunTimings,
+    private readonly when: (context: ExecutionContext) => boolean,
+  ) {}
+
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    if (context.getType() === 'http' && this.when(context)) {
+      const { members } = requestScopeOf(context, ServerTimingModule.name);
+      beforeHeaders(context.switchToHttp().getResponse(), () =>
+        this.timings.entries(members.flatMap(({ execution }) => execution.recorder?.run ?? [])),
+      );
+    }
+    return next.handle();
+  }
+}
+
+/** Every answer goes through `writeHead`: a filter's, a stream's, and one sent through `@Res()`. */
+function beforeHeaders(reply: Reply, entries: () => string[]): void {
+  const raw = reply.raw ?? (reply as unknown as ServerResponse);
+  const writeHead = raw.writeHead.bind(raw) as (...args: unknown[]) => ServerResponse;
+  raw.writeHead = (...args: unknown[]) => {
+    const ours = raw.headersSent ? [] : entries();
+    if (ours.length > 0) {
+      const value = [reply.getHeader(HEADER) ?? [], ours].flat().join(', ');
+      // Fastify keeps headers of its own, which are among the arguments and would win.
+      reply.header(HEADER, value);
+      raw.setHeader(HEADER, value);
+    }
+    return writeHead(...args);
+  };
+}
