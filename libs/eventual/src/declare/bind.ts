@@ -1,4 +1,4 @@
-import { valueBinding, type Binding } from '../graph/binding.js';
+import { unreadableBinding, valueBinding, type Binding } from '../graph/binding.js';
 import { first } from '../graph/node.js';
 import type { Policies } from '../graph/policies.js';
 import { keyName, type Key } from '../keys/key.js';
@@ -23,23 +23,23 @@ export interface Binder<T> {
 }
 
 export function bind<T>(key: Key<T>): Binder<T> {
-  const reader = (): KeyReader => new KeyReader(`bind(${keyName(key)})`);
+  const where = `bind(${keyName(key)})`;
   const define = (binding: Binding): BindingDefinition => {
-    const check = reader();
-    const valid = check.isValid(key, 'The key given to bind()');
-    return { '~binding': valid ? binding : { ...binding, key: undefined, flaws: check.flaws } };
+    const reader = new KeyReader(where);
+    const valid = reader.isBindable(key, 'The key given to bind()');
+    return { '~binding': valid ? binding : unreadableBinding(where, reader.flaws) };
   };
   return {
     to(target) {
-      const check = reader();
-      const needs = [check.listed(target, `The target of ${check.where}`)];
+      const reader = new KeyReader(where);
+      const needs = [reader.listed(target, `The target of ${where}`)];
       return define({
         kind: 'alias',
-        name: check.where,
+        name: where,
         key,
         needs,
         compute: first,
-        flaws: check.flaws,
+        flaws: reader.flaws,
       });
     },
     toValue: (value) => define(valueBinding(key, value)),

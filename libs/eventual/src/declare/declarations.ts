@@ -5,7 +5,7 @@ export interface Declaration {
   readonly decorator: '@Eventually.Provides' | '@Eventually.Runs' | '@Produces' | '@InjectMethod';
   readonly target?: unknown;
   readonly needs?: readonly Need[];
-  readonly policies?: object;
+  readonly policies?: unknown;
 }
 
 export interface DeclaredMethod {

@@ -1,5 +1,6 @@
 import type { Flaw } from '../errors/problem.js';
 import { askName, optional, toAsk, type Ask, type Need } from '../keys/ask.js';
+import { isContribution } from '../keys/collection.js';
 import { isClass, isKey, keyName, token, tokenKind } from '../keys/key.js';
 import type { DeclaredMethod } from './declarations.js';
 import type { InjectionPoint } from './nest-internals.js';
@@ -7,10 +8,12 @@ import type { InjectionPoint } from './nest-internals.js';
 /** Takes the place of a key that has been reported, so that it causes no second problem. */
 const NOTHING = optional(token('an invalid key'));
 
-const NAME_IT = 'Name the key: list it in the decorator, or use @Inject on a constructor or field.';
-const CIRCULAR =
-  'The likely cause is a circular import, so that the key is read before its file has run. ' +
-  'Move the key to a file of its own.';
+const LIST_THEM = 'List the keys in the decorator: an array with one for each parameter.';
+const INJECT_IT = 'Name the key with @Inject(KEY).';
+const NO_METADATA =
+  'The likely cause is that no metadata was emitted: esbuild emits none, and tsc only with ' +
+  'emitDecoratorMetadata and for what has a decorator.';
+const CIRCULAR = 'The likely cause is a circular import, which reads it before its file has run.';
 
 /** What TypeScript emits for a type that is no class, and the likely reason. */
 const NOT_KEYS: Record<string, string> = {
@@ -32,12 +35,23 @@ export class KeyReader {
   /** Whether `key` is one. `place` says where it stands, as in "Parameter 2 of Class.method". */
   isValid(key: unknown, place: string): boolean {
     if (isKey(key)) return true;
-    if (key === undefined) this.reject(`${place} is undefined.`, CIRCULAR);
-    else
-      this.reject(
-        `${place} is not a key.`,
-        'Use a class or a token. Only optional() wraps other forms.',
-      );
+    if (key === undefined) {
+      const remedy = 'Move it to a file that does not import this one.';
+      this.reject(`${place} is undefined. ${CIRCULAR}`, remedy);
+    } else {
+      const [what, remedy] = mistakenFor(key);
+      this.reject(`${place} is ${what}, which is no key.`, remedy);
+    }
+    return false;
+  }
+
+  /** Whether `key` is one that a graph can give a value to. */
+  isBindable(key: unknown, place: string): boolean {
+    if (key !== AbortSignal) return this.isValid(key, place);
+    this.misdeclared(
+      `${place} is AbortSignal, which always means the signal of the call that asks for it.`,
+      'Use a token of your own. To cancel a run, pass { signal } after its inputs.',
+    );
     return false;
   }
 
@@ -61,24 +75,8 @@ export class KeyReader {
     return ask;
   }
 
-  inferred(type: unknown, place: string): Ask {
-    if (type === undefined) {
-      return this.reject(
-        `${place} has no known type. The likely cause is a circular import, or no emitted ` +
-          'metadata (esbuild emits none, and tsc only for a decorated class).',
-        NAME_IT,
-      );
-    }
-    const name = keyName(type);
-    const isBuiltIn =
-      Object.hasOwn(NOT_KEYS, name) && isClass(type) && type.toString().includes('[native code]');
-    if (!isBuiltIn) return this.listed(type as Need, place);
-    const message = `${place} has the emitted type ${name}, which is no key. It is likely ${NOT_KEYS[name]}.`;
-    return this.reject(message, NAME_IT);
-  }
-
   point({ token: key, inferred, optional: isOptional }: InjectionPoint, place: string): Ask {
-    const ask = inferred ? this.inferred(key, place) : this.listed(key as Need, place);
+    const ask = inferred ? this.inferred(key, place, INJECT_IT) : this.listed(key as Need, place);
     return isOptional ? optional(ask) : ask;
   }
 
@@ -87,19 +85,45 @@ export class KeyReader {
     listed: readonly Need[] | undefined,
     of: string,
   ): Ask[] {
-    const place = (index: number): string => `Parameter ${index + 1} of ${of}`;
-    if (listed)
-      return Array.from(listed, (need, index) =>
-        this.listed(need, `The key for ${lower(place(index))}`),
+    if (listed) {
+      return Array.from(listed, (need, at) =>
+        this.listed(need, `The key for parameter ${at + 1} of ${of}`),
       );
+    }
     const emitted = Reflect.getOwnMetadata('design:paramtypes', holder, name) as
       unknown[] | undefined;
-    const { length } = emitted ?? (Reflect.get(holder, name) as () => unknown);
-    return Array.from({ length }, (_, index) => this.inferred(emitted?.[index], place(index)));
+    if (emitted) {
+      return emitted.map((type, at) =>
+        this.inferred(type, `Parameter ${at + 1} of ${of}`, LIST_THEM),
+      );
+    }
+    const { length } = Reflect.get(holder, name) as () => unknown;
+    if (length > 0) this.untyped(length, of, LIST_THEM);
+    return [];
+  }
+
+  /** Reports once for all the parameters of `of` that nothing was emitted. */
+  untyped(count: number, of: string, remedy: string): void {
+    const subject =
+      count === 1 ? `Parameter 1 of ${of} has` : `Parameters 1 to ${count} of ${of} have`;
+    this.reject(`${subject} no known type. ${NO_METADATA}`, remedy);
   }
 
   misdeclared(message: string, remedy: string): void {
     this.flaws.push({ kind: 'invalid-declaration', where: this.where, message, remedy });
+  }
+
+  private inferred(type: unknown, place: string, remedy: string): Ask {
+    if (type === undefined) {
+      const causes = 'The likely cause is a circular import, or that no metadata was emitted.';
+      return this.reject(`${place} has no known type. ${causes}`, remedy);
+    }
+    const name = keyName(type);
+    const isBuiltIn =
+      Object.hasOwn(NOT_KEYS, name) && isClass(type) && type.toString().includes('[native code]');
+    if (!isBuiltIn) return this.listed(type as Need, place);
+    const message = `${place} has the emitted type ${name}, which is no key. It is likely ${NOT_KEYS[name]}.`;
+    return this.reject(message, remedy);
   }
 
   private reject(message: string, remedy: string): Ask {
@@ -108,6 +132,22 @@ export class KeyReader {
   }
 }
 
-function lower(text: string): string {
-  return text[0].toLowerCase() + text.slice(1);
+/** What stands where a key should, and what to write instead. Values are never shown. */
+function mistakenFor(value: unknown): [what: string, remedy: string] {
+  const USE_A_KEY = 'Use a class or a token.';
+  if (typeof value !== 'object' || value === null) {
+    return [value === null ? 'null' : `a ${typeof value}`, USE_A_KEY];
+  }
+  if ('form' in value) {
+    const remedy =
+      'Use the key as it is. The forms are for asking, and only optional() wraps another.';
+    return [askName(value as Ask), remedy];
+  }
+  if (isContribution(value)) {
+    return ['a contribution', `Ask for ${keyName(value.collection)} as it is.`];
+  }
+  if ('forwardRef' in value) {
+    return ['a forwardRef()', 'Use the key as it is, from a file that does not import this one.'];
+  }
+  return Array.isArray(value) ? ['an array', 'Spread it.'] : ['an object', USE_A_KEY];
 }

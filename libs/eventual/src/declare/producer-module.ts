@@ -1,5 +1,6 @@
 import { isClass, keyName, type Key } from '../keys/key.js';
-import { lineage } from './declarations.js';
+import { definitionOf } from './component-options.js';
+import { declaredMethods, lineage } from './declarations.js';
 import type { KeyReader } from './needs.js';
 
 export interface ProducerModuleOptions {
@@ -37,15 +38,20 @@ export function expandModules(
     if (!reader.isValid(module, `Item ${top.next} of ${list}`) || seen.has(module)) continue;
     seen.add(module);
     if (!isClass(module) || !(OPTIONS in module)) {
-      const name = keyName(module);
-      reader.misdeclared(
-        `${name} is in ${list}, but is no producer module.`,
-        `Decorate ${name} with @ProducerModule().`,
-      );
+      const message = `${keyName(module)} is in ${list}, but is no producer module.`;
+      reader.misdeclared(message, rightPlaceFor(module));
     }
     if (isClass(module)) stack.push({ module, includes: includesOf(module), next: 0 });
   }
   return modules;
+}
+
+function rightPlaceFor(type: Key): string {
+  const kind = definitionOf(type)?.kind;
+  if (kind) return `Move it to the ${kind === 'component' ? 'dependencies' : 'subcomponents'}.`;
+  return isClass(type) && declaredMethods(type).length > 0
+    ? `Decorate ${keyName(type)} with @ProducerModule().`
+    : 'Remove it. A component already sees the providers and imports of its Nest module.';
 }
 
 function includesOf(module: Key): Key[] {

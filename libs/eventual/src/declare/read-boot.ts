@@ -1,24 +1,33 @@
-import type { Binding } from '../graph/binding.js';
+import { unreadableBinding, type Binding } from '../graph/binding.js';
 import { isClass, type Key } from '../keys/key.js';
 import { KeyReader } from './needs.js';
 import { readMethods } from './read-methods.js';
 
 /** The bindings of a boot graph's classes and instances. A class listed twice counts once. */
 export function readBootProviders(providers: readonly object[], where: string): Binding[] {
-  return [...new Set(providers)].flatMap((provider, index): Binding[] => {
+  return [...new Set(providers)].flatMap((provider): Binding[] => {
     if (isClass(provider)) return readMethods(provider, 'boot');
     if (isCustomProvider(provider)) {
       const { provide: owner, useClass } = provider;
       return isClass(useClass) ? readMethods(useClass, 'boot', { owner }) : [];
     }
-    if (typeof provider === 'object' && provider !== null) {
-      return readMethods(provider.constructor ?? Object, 'boot', { self: provider });
-    }
+    const isInstance = typeof provider === 'object' && provider !== null;
+    const own = isInstance
+      ? readMethods(provider.constructor ?? Object, 'boot', { self: provider })
+      : [];
+    if (own.length > 0) return own;
+
     const reader = new KeyReader(where);
-    const place = `Item ${index + 1} of the providers of ${where}`;
-    if (provider === undefined) reader.isValid(provider, place);
-    else reader.misdeclared(`${place} is neither a class nor an instance.`, 'Remove it.');
-    return [{ kind: 'value', name: where, needs: [], flaws: reader.flaws }];
+    const place = `Item ${providers.indexOf(provider) + 1} of the providers of ${where}`;
+    if (provider === undefined || Array.isArray(provider)) {
+      reader.isValid(provider, place);
+    } else {
+      reader.misdeclared(
+        `${place} is neither a class nor an object with @Eventually methods.`,
+        'Remove it. A module belongs in the imports, and a value in a method that provides it.',
+      );
+    }
+    return [unreadableBinding(where, reader.flaws)];
   });
 }
 

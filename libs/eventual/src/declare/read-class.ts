@@ -1,5 +1,5 @@
 import type { Binding } from '../graph/binding.js';
-import { checkOptions, type Policies } from '../graph/policies.js';
+import { checkPolicies, type Policies } from '../graph/policies.js';
 import type { Ask } from '../keys/ask.js';
 import { isClass, keyName, type Key } from '../keys/key.js';
 import { isThenable } from '../run/thenable.js';
@@ -28,9 +28,7 @@ export function classBinding(key: Key, type: Key, policies: Policies = {}): Bind
     }
     return { kind: 'class', name, key, needs: [], flaws: reader.flaws };
   }
-  const parameters = constructorPoints(type).map((point, index) =>
-    reader.point(point, `Parameter ${index + 1} of the constructor of ${keyName(type)}`),
-  );
+  const parameters = readConstructor(type, reader);
   const members = readMembers(type, reader);
   return {
     kind: 'class',
@@ -43,8 +41,21 @@ export function classBinding(key: Key, type: Key, policies: Policies = {}): Bind
         values.slice(parameters.length),
       ),
     policies,
-    flaws: [...reader.flaws, ...checkOptions(name, policies)],
+    flaws: [...reader.flaws, ...checkPolicies(name, policies)],
   };
+}
+
+function readConstructor(type: Key, reader: KeyReader): Ask[] {
+  const of = `the constructor of ${keyName(type)}`;
+  const points = constructorPoints(type);
+  const isBare =
+    !Reflect.hasMetadata('design:paramtypes', type) && points.every(({ inferred }) => inferred);
+  if (isBare && points.length > 0) {
+    const remedy = `Decorate ${keyName(type)} with @Injectable(), or name each key with @Inject(KEY).`;
+    reader.untyped(points.length, of, remedy);
+    return [];
+  }
+  return points.map((point, at) => reader.point(point, `Parameter ${at + 1} of ${of}`));
 }
 
 /** Its value is a function that fills any instance of `type`. */

@@ -1,7 +1,8 @@
+import { unreadableBinding } from '../graph/binding.js';
 import type { Binding, ComponentRecord, InputRecord } from '../graph/binding.js';
-import { checkOptions } from '../graph/policies.js';
+import { checkOptions, isRecord, unknownOptions } from '../graph/policies.js';
 import { askName, toAsk } from '../keys/ask.js';
-import { isKey, keyName, token, type Key } from '../keys/key.js';
+import { isClass, isKey, keyName, token, type Key } from '../keys/key.js';
 import type { Run } from '../run/component.js';
 import { readBinding } from './bind.js';
 import { definitionOf, type GraphOptions } from './component-options.js';
@@ -10,57 +11,108 @@ import { expandModules } from './producer-module.js';
 import { membersBinding } from './read-class.js';
 import { readMethods } from './read-methods.js';
 
+const LISTS = ['modules', 'bindings', 'subcomponents', 'members'] as const;
+const TABLES = ['inputs', 'entryPoints', 'dependencies'] as const;
+const POLICIES = ['timeout', 'concurrency', 'executor', 'gracePeriod'] as const;
+
 /** Reads a class made with `ProductionComponent` or `ProductionSubcomponent`. */
 export function readComponent(type: Key, replaceModule?: (module: Key) => Key): ComponentRecord {
-  const { options } = definitionOf(type)!;
+  const definition = definitionOf(type)!;
   const name = keyName(type);
   const reader = new KeyReader(name);
-  const valid = <T>(list: keyof GraphOptions, items: readonly T[] = []): T[] =>
-    items.filter(
-      (item, index) =>
-        (list === 'bindings' && typeof item === 'object' && item !== null && '~binding' in item) ||
-        reader.isValid(item, `Item ${index + 1} of the ${list} of ${name}`),
-    );
+  /** For what gives the graph its keys: a flaw there may be why others are missing. */
+  const sources = new KeyReader(name);
+  const options = wellShaped(definition.options, sources);
+  const item = (list: string, at: number): string => `Item ${at + 1} of the ${list} of ${name}`;
 
-  const modules = expandModules(options.modules ?? [], reader, replaceModule);
-  const dependencies = readDependencies(options, reader);
+  const modules = expandModules(options.modules ?? [], sources, replaceModule);
+  const inputs = readInputs(options, sources);
+  const dependencies = readDependencies(options, sources);
+  const bindings = (options.bindings ?? [])
+    .filter((each, at) => isBindingItem(each, item('bindings', at), sources))
+    .map(readBinding);
+  const subcomponents = (options.subcomponents ?? []).filter((child, at) =>
+    isDefined(child, 'subcomponent', item('subcomponents', at), sources),
+  );
+  const members = (options.members ?? []).filter((each, at) =>
+    isMemberClass(each, item('members', at), reader),
+  );
+  const entryPoints = Object.entries(options.entryPoints ?? {}).map(
+    ([entryPoint, need]) =>
+      [
+        entryPoint,
+        reader.listed(need, `The key of the entry point ${name}.${entryPoint}`),
+      ] as const,
+  );
   const { timeout, concurrency, executor, gracePeriod } = options;
   const policies = { timeout, concurrency, executor, gracePeriod };
+  const known = [
+    ...LISTS,
+    ...TABLES,
+    ...POLICIES,
+    ...(definition.kind === 'component' ? ['request'] : []),
+  ];
+  const flaws = [...unknownOptions(name, options, known), ...sources.flaws];
   return {
     name,
     key: type,
     modules,
-    inputs: [...readInputs(options, reader), ...dependencies],
+    inputs: [...inputs, ...dependencies],
     bindings: [
+      ...(flaws.length > 0 ? [unreadableBinding(name, flaws)] : []),
       ...modules.flatMap((module) => readMethods(module, 'run')),
-      ...valid('bindings', options.bindings).map(readBinding),
+      ...bindings,
       ...dependencies.flatMap(bindEntryPoints),
     ],
-    entryPoints: new Map(
-      Object.entries(options.entryPoints ?? {}).map(([entryPoint, need]) => [
-        entryPoint,
-        reader.listed(need, `The key of the entry point ${name}.${entryPoint}`),
-      ]),
-    ),
-    members: new Map(valid('members', options.members).map((each) => [each, membersBinding(each)])),
-    subcomponents: [...new Set(valid('subcomponents', options.subcomponents))]
-      .filter((child) => isDefined(child, 'subcomponent', reader))
-      .map((child) => readComponent(child, replaceModule)),
+    entryPoints: new Map(entryPoints),
+    members: new Map(members.map((each) => [each, membersBinding(each)])),
+    subcomponents: [...new Set(subcomponents)].map((child) => readComponent(child, replaceModule)),
     policies,
     flaws: [...reader.flaws, ...checkOptions(name, policies)],
   };
+}
+
+/** The options without those that are not even the right kind of container. */
+function wellShaped(options: GraphOptions, reader: KeyReader): GraphOptions {
+  const kept = { ...options };
+  const drop = (option: keyof GraphOptions, shape: string, example: string): void => {
+    reader.misdeclared(
+      `The ${option} of ${reader.where} are not ${shape}.`,
+      `Write ${option}: ${example}.`,
+    );
+    delete kept[option];
+  };
+  for (const list of LISTS) if (!Array.isArray(kept[list] ?? [])) drop(list, 'an array', '[…]');
+  for (const table of TABLES) {
+    if (!isRecord(kept[table] ?? {})) drop(table, 'an object of names', '{ name: … }');
+  }
+  return kept;
+}
+
+function isBindingItem(item: unknown, place: string, reader: KeyReader): boolean {
+  if (!isRecord(item)) return reader.isValid(item, place);
+  if ('~binding' in item) return true;
+  reader.misdeclared(
+    `${place} is neither a class nor a finished bind().`,
+    'Write bind(key).to(other), bind(key).toValue(value) or bind(key).toClass(Class).',
+  );
+  return false;
+}
+
+function isMemberClass(type: Key, place: string, reader: KeyReader): boolean {
+  if (!reader.isValid(type, place)) return false;
+  if (isClass(type)) return true;
+  reader.misdeclared(`${place} is ${keyName(type)}, which is no class.`, 'List classes only.');
+  return false;
 }
 
 function readInputs({ inputs = {} }: GraphOptions, reader: KeyReader): InputRecord[] {
   return Object.entries(inputs).flatMap(([name, need]) => {
     const place = `The key of the input "${name}" of ${reader.where}`;
     const ask = toAsk(need);
-    if (!reader.isValid(ask.key, place)) return [];
-    if (ask.form !== 'value' || ask.key === AbortSignal) {
-      reader.misdeclared(
-        `${place} is ${askName(ask)}.`,
-        'Use a key of your own, plain or optional(). To cancel a run, pass { signal } after the inputs.',
-      );
+    if (!reader.isBindable(ask.key, place)) return [];
+    if (ask.form !== 'value') {
+      reader.misdeclared(`${place} is ${askName(ask)}.`, 'Use the key as it is, or in optional().');
     }
     return { name, key: ask.key, optional: ask.optional };
   });
@@ -71,8 +123,8 @@ function readDependencies(
   reader: KeyReader,
 ): InputRecord[] {
   return Object.entries(dependencies).flatMap(([name, dependency]) => {
-    if (!reader.isValid(dependency, `The dependency "${name}" of ${reader.where}`)) return [];
-    if (!isDefined(dependency, 'component', reader)) return [];
+    const place = `The dependency "${name}" of ${reader.where}`;
+    if (!isDefined(dependency, 'component', place, reader)) return [];
     if (Object.hasOwn(inputs, name)) {
       reader.misdeclared(
         `${reader.where} has both an input and a dependency "${name}".`,
@@ -102,12 +154,20 @@ function bindEntryPoints({ name: input, key: run, dependency }: InputRecord): Bi
   return [...bindings.values()];
 }
 
-function isDefined(type: Key, kind: 'component' | 'subcomponent', reader: KeyReader): boolean {
-  if (definitionOf(type)?.kind === kind) return true;
+function isDefined(
+  type: Key,
+  kind: 'component' | 'subcomponent',
+  place: string,
+  reader: KeyReader,
+): boolean {
+  if (!reader.isValid(type, place)) return false;
+  const actual = definitionOf(type)?.kind;
+  if (actual === kind) return true;
   const base = kind === 'component' ? 'ProductionComponent' : 'ProductionSubcomponent';
+  const list = actual === 'component' ? 'dependencies' : 'subcomponents';
   reader.misdeclared(
-    `${reader.where} takes ${keyName(type)} for a ${kind}, which it is not.`,
-    `Make ${keyName(type)} extend ${base}({ … }).`,
+    `${place} is ${keyName(type)}, which is no ${kind}.`,
+    `Make it extend ${base}({ … })${actual ? `, or move it to the ${list}` : ''}.`,
   );
   return false;
 }

@@ -1,5 +1,6 @@
-import type { Binding, Method } from '../graph/binding.js';
-import { checkOptions, type Policies } from '../graph/policies.js';
+import { unreadableBinding, type Binding, type Method } from '../graph/binding.js';
+import { checkPolicies, isRecord, type Policies } from '../graph/policies.js';
+import type { Ask } from '../keys/ask.js';
 import { isContribution } from '../keys/collection.js';
 import { keyName, tokenKind, type Key } from '../keys/key.js';
 import { declaredMethods, type Declaration, type DeclaredMethod } from './declarations.js';
@@ -18,60 +19,88 @@ export function readMethods(
 ): Binding[] {
   return declaredMethods(type)
     .filter(({ declarations }) => declarations[0]?.decorator !== '@InjectMethod')
-    .map((declared) => {
-      const name = `${keyName(type)}.${keyName(declared.name)}`;
-      const reader = new KeyReader(name);
-      if (!isUsable(declared, lifetime, reader)) {
-        return { kind: 'method', name, needs: [], module: type, flaws: reader.flaws };
-      }
-      const [declaration] = declared.declarations;
-      const isEffect = declaration.decorator === '@Eventually.Runs';
-      const method: Method = {
-        name: declared.name,
-        ...(declared.isStatic ? { self: type } : holder),
-      };
-      const policies = (declaration.policies ?? {}) as Policies;
-      return {
-        kind: isEffect ? 'effect' : 'method',
-        name,
-        ...(isEffect ? {} : readTarget(declaration, reader)),
-        needs: reader.parameters(declared, declaration.needs, name),
-        method,
-        policies,
-        exposed: declared.exposed,
-        module: type,
-        flaws: [...reader.flaws, ...checkOptions(name, policies)],
-      };
-    });
+    .map((declared) => ({ ...readMethod(type, declared, lifetime, holder), module: type }));
 }
 
-function readTarget({ target }: Declaration, reader: KeyReader): Pick<Binding, 'key' | 'part'> {
+function readMethod(
+  type: Key,
+  declared: DeclaredMethod,
+  lifetime: Lifetime,
+  holder: Holder,
+): Binding {
+  const name = `${keyName(type)}.${keyName(declared.name)}`;
+  const reader = new KeyReader(name);
+  if (!isUsable(declared, lifetime, reader)) return unreadableBinding(name, reader.flaws);
+
+  const [declaration] = declared.declarations;
+  const isEffect = declaration.decorator === '@Eventually.Runs';
+  const target = isEffect ? {} : readTarget(declaration, reader);
+  const method: Method = { name: declared.name, ...(declared.isStatic ? { self: type } : holder) };
+  const { needs, policies } = readArguments(declared, reader);
+  return {
+    kind: isEffect ? 'effect' : 'method',
+    name,
+    ...target,
+    needs,
+    method,
+    policies,
+    exposed: declared.exposed,
+    flaws: [...reader.flaws, ...checkPolicies(name, policies)],
+  };
+}
+
+function readArguments(
+  declared: DeclaredMethod,
+  reader: KeyReader,
+): { needs: Ask[]; policies: Policies } {
+  const { needs, policies = {}, decorator } = declared.declarations[0];
+  const { where } = reader;
+  if (isRecord(policies) && !('form' in policies)) {
+    return { needs: reader.parameters(declared, needs, where), policies };
+  }
+  reader.misdeclared(
+    `${decorator} on ${where} has an argument that is neither a list of keys nor an object of policies.`,
+    'Put the keys in one array, even if there is only one.',
+  );
+  return { needs: [], policies: {} };
+}
+
+function readTarget(
+  { target }: Declaration,
+  reader: KeyReader,
+): Pick<Binding, 'key' | 'part' | 'unreadable'> {
   const key = isContribution(target) ? target.collection : (target as Key);
-  if (!reader.isValid(key, `The key that ${reader.where} makes`)) return {};
-  if (key === AbortSignal) {
-    reader.misdeclared(
-      `${reader.where} makes AbortSignal, which always means the signal of the call that asks for it.`,
-      'Give it a token of its own.',
-    );
+  if (!reader.isBindable(key, `The key that ${reader.where} makes`)) {
+    // A lost contribution leaves no key missing: a collection can be empty.
+    return { unreadable: !isContribution(target) };
   }
   if (!isContribution(target)) return { key };
-  const kind = target.part.kind === 'entry' ? 'map' : 'set';
-  if (tokenKind(key) === kind) return { key, part: target.part };
-  reader.misdeclared(
-    `${reader.where} contributes to ${keyName(key)}, which is no ${kind}.`,
-    `Declare it with ${kind}Token().`,
-  );
-  return {};
+  const { part } = target;
+  const kind = part.kind === 'entry' ? 'map' : 'set';
+  if (tokenKind(key) !== kind) {
+    reader.misdeclared(
+      `${reader.where} contributes to ${keyName(key)}, which is no ${kind}.`,
+      `Declare it with ${kind}Token().`,
+    );
+    return { unreadable: true };
+  }
+  const isLost = part.kind === 'entry' && part.mapKey === undefined;
+  if (isLost) reader.isValid(undefined, `The map key that ${reader.where} contributes under`);
+  return isLost ? {} : { key, part };
 }
 
 /** Reports misplaced decorators, and says whether the method can be read in spite of them. */
 function isUsable(declared: DeclaredMethod, lifetime: Lifetime, reader: KeyReader): boolean {
   const { where } = reader;
   const decorator = declared.declarations[0]?.decorator;
-  if (declared.exposed && decorator !== '@Eventually.Provides') {
+  const isMisplaced =
+    decorator !== undefined && (decorator === '@Produces') !== (lifetime === 'run');
+  if (declared.exposed && decorator !== '@Eventually.Provides' && !isMisplaced) {
     reader.misdeclared(
       `${where} is @Exposed, but not an @Eventually.Provides method.`,
-      'Add @Eventually.Provides, or remove @Exposed. A component shows values through its entry points.',
+      lifetime === 'run'
+        ? 'Remove @Exposed. A component shows values through its entry points.'
+        : 'Make it one, or remove @Exposed.',
     );
   }
   if (decorator === undefined) return false;
@@ -83,11 +112,12 @@ function isUsable(declared: DeclaredMethod, lifetime: Lifetime, reader: KeyReade
   }
   if (declared.declarations.length > 1) {
     reader.misdeclared(
-      `${where} is declared twice.`,
-      'Keep one decorator, and alias any second key.',
+      `${where} has more than one decorator that declares it.`,
+      'Keep one. For a second key, add a method that takes the first and returns it.',
     );
+    return false;
   }
-  if ((decorator === '@Produces') !== (lifetime === 'run')) {
+  if (isMisplaced) {
     reader.misdeclared(
       `${where} has ${decorator}, but its class is part of a ${lifetime === 'run' ? 'component' : 'boot graph'}.`,
       `Use ${lifetime === 'run' ? '@Produces' : '@Eventually.Provides'}, or move the method.`,

@@ -1,3 +1,5 @@
+import { wiringError } from '../errors/errors.js';
+import type { Flaw } from '../errors/problem.js';
 import type { Runner } from '../run/component.js';
 import { defineComponent } from './component-options.js';
 import type {
@@ -22,12 +24,19 @@ export function ProductionSubcomponent<
 ): new () => Runner<InputsOf<Inputs, Others>, EntryPointsOf<EntryPoints>> {
   class Subcomponent {
     constructor() {
-      throw new TypeError(
-        `${new.target.name} is a subcomponent, not a provider. List it in the subcomponents of ` +
-          'its parent, and ask for it in a producer or through run.child().',
-      );
+      throw wiringError(new.target.name, subcomponentAsProvider(new.target.name));
     }
   }
   defineComponent(Subcomponent, { kind: 'subcomponent', options });
   return Subcomponent as never;
+}
+
+export function subcomponentAsProvider(name: string): Flaw {
+  return {
+    kind: 'invalid-declaration',
+    where: name,
+    message: `${name} is a subcomponent, so it cannot be a provider or be built by hand.`,
+    remedy:
+      'List it in the subcomponents of its parent, and ask for it in a producer or with run.child().',
+  };
 }

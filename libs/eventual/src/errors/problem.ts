@@ -1,3 +1,5 @@
+import { listing } from './listing.js';
+
 export type ProblemKind =
   | 'missing-key'
   | 'duplicate-key'
@@ -20,7 +22,7 @@ export interface WiringProblem {
   /** The declaration to look at, usually `Class.method`. */
   readonly where: string;
   readonly key?: string;
-  /** The other declarations involved: the first of two duplicates, or the hops of a cycle. */
+  /** The other declarations involved: the first of two duplicates, the hops of a cycle, other askers. */
   readonly related?: readonly string[];
   /** The way from an entry point to `where`. Empty when nothing needs it. */
   readonly chain: readonly string[];
@@ -35,19 +37,55 @@ export function inGraph(graph: string, flaw: Flaw): WiringProblem {
   return { ...flaw, graph, chain: [] };
 }
 
+/** The problems that everything asking for one key has alike, and that one change cures. */
+const OF_THE_KEY: readonly ProblemKind[] = [
+  'missing-key',
+  'child-key',
+  'request-scope',
+  'unfilled-input',
+];
+
+/** One problem for each cause: the first to meet it, naming the others. */
+export function condense(problems: readonly WiringProblem[]): WiringProblem[] {
+  const causes = new Map<unknown, { first: WiringProblem; askers: Set<string> }>();
+  for (const problem of problems) {
+    const { kind, graph, key, remedy, where } = problem;
+    const cause = OF_THE_KEY.includes(kind) ? JSON.stringify([kind, graph, key, remedy]) : problem;
+    if (!causes.has(cause)) causes.set(cause, { first: problem, askers: new Set() });
+    causes.get(cause)!.askers.add(where);
+  }
+  return Array.from(causes.values(), ({ first, askers }) => {
+    const others = [...askers].slice(1);
+    if (others.length === 0) return first;
+    return {
+      ...first,
+      related: [...(first.related ?? []), ...others],
+      message: `${first.message}\nAlso needed by ${listing(others)}.`,
+    };
+  });
+}
+
+/** Beyond this a message is no longer read, and would only flood the log. */
+const MOST_PRINTED = 100;
+
 export function formatProblems(problems: readonly WiringProblem[]): string {
-  const graphs = new Set(problems.map((problem) => problem.graph));
-  const only = problems[0].graph === 'boot' ? 'The boot graph' : problems[0].graph;
-  const subject = graphs.size === 1 ? only : 'The application';
+  const graphs = [...new Set(problems.map((problem) => problem.graph))];
+  const only = graphs[0] === 'boot' ? 'The boot graph' : graphs[0];
+  const subject = graphs.length === 1 ? only : 'The application';
   const count = problems.length === 1 ? '1 problem' : `${problems.length} problems`;
-  const items = problems.map((problem, index) => {
+  const items = problems.slice(0, MOST_PRINTED).map((problem, index) => {
+    // Names such as `the input "sku" of Page` may open a sentence.
+    const message = problem.message.replace(/^the /, 'The ');
     const lines = [
-      graphs.size === 1 ? problem.message : `[${problem.graph}] ${problem.message}`,
+      graphs.length === 1 ? message : `[${problem.graph}] ${message}`,
       ...(problem.chain.length > 1 ? [`Chain: ${problem.chain.join(' → ')}`] : []),
       `Fix: ${problem.remedy}`,
     ];
     const label = `${index + 1}. `;
     return label + lines.join('\n').replaceAll('\n', `\n${' '.repeat(label.length)}`);
   });
+  if (problems.length > MOST_PRINTED) {
+    items.push(`The other ${problems.length - MOST_PRINTED} are in the error's problems.`);
+  }
   return [`${subject} has ${count} in its wiring:`, ...items].join('\n\n');
 }

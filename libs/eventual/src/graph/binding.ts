@@ -35,6 +35,8 @@ export interface Binding {
   /** The class whose declarations it was read from. */
   readonly module?: Key;
   readonly flaws?: readonly Flaw[];
+  /** Stands for a declaration so flawed that there is no telling which keys it would bind. */
+  readonly unreadable?: boolean;
 }
 
 export interface InputRecord {
@@ -58,6 +60,10 @@ export interface ComponentRecord {
   readonly subcomponents: readonly ComponentRecord[];
   readonly policies: RunPolicies;
   readonly flaws: readonly Flaw[];
+}
+
+export function unreadableBinding(name: string, flaws: readonly Flaw[]): Binding {
+  return { kind: 'value', name, needs: [], flaws, unreadable: true };
 }
 
 /** Binds `key` to a value at hand. A promise is awaited like any other result. */

@@ -81,19 +81,27 @@ export function extendMap<V>(
   const all = new MapKeys();
   for (const mapKey of [...given.keys(), ...keys.declared]) {
     if (all.add(mapKey) === undefined) continue;
-    throw wiringError(name, duplicateMapKey(name, mapKey, 'the map it is given', name));
+    throw wiringError(name, duplicateMapKey(name, mapKey, 'the map it is given', 'a contribution'));
   }
   return all.zip([...Array.from(given.values(), (value) => wrap(value)), ...values]);
 }
 
-/** Checks the shares from position `from` on against all those before them. */
-export function duplicateMapKeys(key: Key, shares: readonly Share[], from = 0): [Node, Flaw][] {
-  const keys = new MapKeys();
-  return shares.flatMap(({ part, name, node }, position): [Node, Flaw][] => {
+/** A contribution that was checked before, and that later ones must not clash with. */
+export type Earlier = Pick<Share, 'part' | 'name'>;
+
+/** Checks the shares against one another, and against the `earlier` ones. */
+export function duplicateMapKeys(
+  key: Key,
+  shares: readonly Share[],
+  earlier: readonly Earlier[] = [],
+): [Node, Flaw][] {
+  const keys = mapKeysOf(earlier);
+  const all = [...earlier, ...shares];
+  return shares.flatMap(({ part, name, node }): [Node, Flaw][] => {
     if (part.kind !== 'entry') return [];
-    const earlier = keys.add(part.mapKey);
-    if (earlier === undefined || position < from) return [];
-    return [[node, duplicateMapKey(keyName(key), part.mapKey, shares[earlier].name, name)]];
+    const twin = keys.add(part.mapKey);
+    if (twin === undefined) return [];
+    return [[node, duplicateMapKey(keyName(key), part.mapKey, all[twin].name, name)]];
   });
 }
 
@@ -109,7 +117,7 @@ function duplicateMapKey(map: string, mapKey: unknown, earlier: string, where: s
   };
 }
 
-function mapKeysOf(shares: readonly Share[]): MapKeys {
+function mapKeysOf(shares: readonly Earlier[]): MapKeys {
   const keys = new MapKeys();
   for (const { part } of shares) if (part.kind === 'entry') keys.add(part.mapKey);
   return keys;

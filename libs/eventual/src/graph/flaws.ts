@@ -1,3 +1,4 @@
+import { listing } from '../errors/listing.js';
 import type { Flaw } from '../errors/problem.js';
 import { askName, type Ask } from '../keys/ask.js';
 import { keyName, type Key } from '../keys/key.js';
@@ -11,23 +12,29 @@ export function duplicateKey(key: Key, earlier: string, where: string): Flaw {
     key: keyName(key),
     related: [earlier],
     message: `${keyName(key)} is bound twice: by ${earlier} and by ${where}.`,
-    remedy: 'Remove one of them, or give it a token of its own. To keep both, use intoSet.',
+    remedy: 'Remove one of them, or give it a token of its own. To collect both, use intoSet().',
   };
 }
 
 export function reboundKey(key: Key, inParent: Node, inChild: Node): Flaw {
   const parent = inParent.graph.name;
+  const isListed = inParent.kind === 'subcomponent' && inChild.kind === 'subcomponent';
+  const child = inChild.graph.name;
   return {
     kind: 'rebound-key',
     where: inChild.name,
     key: keyName(key),
     related: [inParent.name],
-    message: `${inChild.name} binds ${keyName(key)}, which ${inParent.name} already binds in the ancestor ${parent}.`,
-    remedy: `Remove it to share the value of ${parent}, or give it a token of its own.`,
+    message: isListed
+      ? `${inChild.name} is a subcomponent of both ${child} and its ancestor ${parent}.`
+      : `${inChild.name} binds ${keyName(key)}, which the ancestor ${parent} already binds (${inParent.name}).`,
+    remedy: isListed
+      ? `List it in only one of them: ${child} can ask for the subcomponents of ${parent}.`
+      : `Remove it from ${child} to share the value of ${parent}, or give it a token of its own.`,
   };
 }
 
-export function childKey(where: string, ask: Ask, inChild: Node): Flaw {
+export function childKey(where: string, ask: Ask, parent: string, inChild: Node): Flaw {
   const child = inChild.graph.name;
   return {
     kind: 'child-key',
@@ -35,7 +42,7 @@ export function childKey(where: string, ask: Ask, inChild: Node): Flaw {
     key: keyName(ask.key),
     related: [inChild.name],
     message: `${where} needs ${askName(ask)}, which only the subcomponent ${child} binds (${inChild.name}).`,
-    remedy: `Ask for ${child} and produce the value through it, or move the binding up.`,
+    remedy: `Produce it through an entry point of ${child}, or move its binding up to ${parent}.`,
   };
 }
 
@@ -45,21 +52,25 @@ export interface Hint {
   readonly remedy: string;
 }
 
-export function missingKey(where: string, ask: Ask, hint: Hint, known: Iterable<unknown>): Flaw {
-  const name = keyName(ask.key);
-  const near = hint.because ? [] : nearNames(name, Array.from(known, keyName));
-  let suggestion = near.length > 0 ? `Did you mean ${near.join(' or ')}? ` : '';
-  if (near.includes(name)) {
-    suggestion = `Another key is also called ${name}: declare it once and import it in both places. `;
-  }
+/** Puts the keys that `key` may be a slip for before the remedy. */
+export function withSuggestions(hint: Hint, key: Key, known: readonly unknown[]): Hint {
+  const name = keyName(key);
+  const near = nearNames(name, known.filter((other) => other !== key).map(keyName));
+  if (near.length === 0) return hint;
+  const suggestion = near.includes(name)
+    ? `Another key is also called ${name}: declare it once and import it in both places.`
+    : `Did you mean ${near.join(' or ')}?`;
+  const { remedy } = hint;
+  return { remedy: `${suggestion} Otherwise, ${remedy[0].toLowerCase()}${remedy.slice(1)}` };
+}
+
+export function missingKey(where: string, ask: Ask, { because, remedy }: Hint): Flaw {
   return {
     kind: 'missing-key',
     where,
-    key: name,
-    message: `${where} needs ${askName(ask)}, ${hint.because ?? 'but nothing binds it'}.`,
-    remedy: suggestion
-      ? `${suggestion}Otherwise, ${hint.remedy[0].toLowerCase()}${hint.remedy.slice(1)}`
-      : hint.remedy,
+    key: keyName(ask.key),
+    message: `${where} needs ${askName(ask)}, ${because ?? 'but nothing binds it'}.`,
+    remedy,
   };
 }
 
@@ -69,41 +80,65 @@ export function unknownEntryPoint(
   name: string,
   known: Iterable<string>,
 ): Flaw {
+  const names = [...known];
+  const shown = JSON.stringify(name);
   return {
     kind: 'invalid-declaration',
     where,
-    message: `${component} has no entry point ${JSON.stringify(name)}.`,
-    remedy: `Use one of its entry points (${[...known].join(', ')}), or add this one.`,
+    message:
+      where === component
+        ? `${component} has no entry point ${shown}.`
+        : `${where} asks for ${shown}, which is no entry point of ${component}.`,
+    remedy:
+      names.length > 0
+        ? `Use one of its entry points (${listing(names)}), or add this one.`
+        : `Add it to the entryPoints of ${component}.`,
   };
 }
 
+const MOST_HOPS = 40;
+
 export function cycle(nodes: readonly Node[]): Flaw {
-  const hops: string[] = [];
-  let isLazy = false;
-  nodes.forEach((node, at) => {
-    const next = nodes[(at + 1) % nodes.length];
-    if (node.kind === 'adapter') return;
-    let from = node.name;
-    for (const between of node.via?.get(next) ?? []) {
-      hops.push(`${from} needs ${between}`);
-      from = between;
-    }
-    const form = node.args.find((arg) => 'of' in arg && arg.of === next)?.form;
-    const key = next.kind === 'provider' ? next.name : (next.keyName ?? next.name);
-    const deferred = form === 'lazy' || form === 'provider';
-    isLazy ||= deferred;
-    const source = next.name === key ? '' : ` from ${next.name}`;
-    hops.push(`${from} needs ${deferred ? `${form}(${key})` : key}${source}`);
-  });
-  const shown = hops.length > 40 ? [...hops.slice(0, 20), '…', ...hops.slice(-20)] : hops;
+  const edges = nodes
+    .map((node, at) => [node, nodes[(at + 1) % nodes.length]] as const)
+    .filter(([node]) => node.kind !== 'adapter');
+  const hops = edges.flatMap(([node, next]) => hopsBetween(node, next));
+  if (hops.length > MOST_HOPS) {
+    const hidden = hops.length - MOST_HOPS;
+    hops.splice(MOST_HOPS / 2, hidden, `… ${hidden} more hops …`);
+  }
+  const owner = edges.find(([node, next]) => node.owner === next)?.[1];
+  const remedy = owner
+    ? `Take the need out of the constructor of ${owner.keyName}, and list it in the methods that use it.`
+    : 'Remove one of these needs, or move what they share into a method of its own.';
+  const isLazy = edges.some(([node, next]) => handleFor(node, next));
   return {
     kind: 'cycle',
     where: nodes[0].name,
     key: nodes[0].keyName,
-    related: nodes.filter((node) => node.kind !== 'adapter').map((node) => node.name),
-    message: [`${nodes[0].name} needs its own result:`, ...shown].join('\n  '),
-    remedy:
-      'Remove one of these needs, or move what they share into a method of its own.' +
-      (isLazy ? ' A handle does not break a cycle: calling it would wait for ever.' : ''),
+    related: edges.map(([node]) => node.name),
+    message: [`${nodes[0].name} needs its own result:`, ...hops].join('\n  '),
+    remedy: isLazy ? `${remedy} A handle does not make a cycle legal, called or not.` : remedy,
   };
+}
+
+function hopsBetween(node: Node, next: Node): string[] {
+  if (node.owner === next) return [`${node.name} is a method of ${next.name}`];
+  if (node.kind === 'collection') return [`${node.name} is gathered from ${next.name}`];
+  const isNamedForKey = next.kind === 'provider' || next.kind === 'collection';
+  const key = isNamedForKey ? next.name : (next.keyName ?? next.name);
+  const handle = handleFor(node, next);
+  const need =
+    (handle ? `${handle}(${key})` : key) + (next.name === key ? '' : ` from ${next.name}`);
+  const stops = [node.name, ...(node.via?.get(next) ?? []), need];
+  return stops.slice(1).map((stop, at) => `${stops[at]} needs ${stop}`);
+}
+
+/** The form of the handle through which `node` asks for `next`, if it does through one. */
+function handleFor(node: Node, next: Node): string | undefined {
+  return node.args.find((arg) =>
+    arg.form === 'lazyEach'
+      ? arg.entries.includes(next)
+      : (arg.form === 'lazy' || arg.form === 'provider') && arg.of === next,
+  )?.form;
 }

@@ -1,4 +1,5 @@
-import type { Flaw, WiringProblem } from '../errors/problem.js';
+import { listing } from '../errors/listing.js';
+import { condense, type Flaw, type WiringProblem } from '../errors/problem.js';
 import { findCycles } from './cycles.js';
 import { cycle } from './flaws.js';
 import type { Graph, Node } from './node.js';
@@ -11,15 +12,23 @@ export interface Resolver {
 }
 
 const LONGEST_CHAIN = 30;
+/** Each suggestion costs a pass over all keys, so a huge graph gets only a few. */
+const MOST_COMPARISONS = 100_000;
 
 /** Walks from the entry points through all that they need, and collects what is wrong. */
 export class Linker {
   private readonly unlinked = new Map<Node, Resolver>();
   private readonly reached: Node[] = [];
-  private readonly flaws: { graph: Graph; flaw: Flaw; at?: Node }[] = [];
+  private readonly flaws: { graph: Graph; flaw: Flaw; at?: Node | string }[] = [];
+  private readonly explained = new Map<Flaw, Set<string>>();
+  private readonly entryPoints = new Map<Node, string>();
+  private comparisons = 0;
 
-  get flawCount(): number {
-    return this.flaws.length;
+  /** The keys to compare a missing one with, for as long as that is affordable. */
+  candidates(find: () => unknown[]): unknown[] {
+    const keys = this.comparisons < MOST_COMPARISONS ? find() : [];
+    this.comparisons += keys.length;
+    return keys;
   }
 
   register(node: Node, resolver: Resolver): void {
@@ -32,8 +41,14 @@ export class Linker {
     this.reached.push(node);
   }
 
-  report(graph: Graph, flaw: Flaw, at?: Node): void {
+  /** `at` is the node or the entry point that the problem's chain leads to. */
+  report(graph: Graph, flaw: Flaw, at?: Node | string): void {
     this.flaws.push({ graph, flaw, at });
+  }
+
+  /** Mentions a missing key in the report of its likely cause, instead of in one of its own. */
+  blame(cause: Flaw, key: string): void {
+    this.explained.set(cause, (this.explained.get(cause) ?? new Set<string>()).add(key));
   }
 
   /** Links everything, breadth first so that each chain is a shortest one. */
@@ -48,11 +63,20 @@ export class Linker {
 
     const graphs = new Set([...this.reached, ...this.unlinked.keys()].map((node) => node.graph));
     for (const graph of graphs) this.reportCycles(graph);
-    return this.flaws.map(({ graph, flaw, at }) => ({
-      ...flaw,
-      graph: graph.name,
-      chain: at ? chainTo(at) : [],
-    }));
+    return condense(
+      this.flaws.map(({ graph, flaw, at }) => ({
+        ...flaw,
+        message: this.messageOf(flaw),
+        graph: graph.name,
+        chain: typeof at === 'string' ? [at] : this.chainTo(at),
+      })),
+    );
+  }
+
+  private messageOf(flaw: Flaw): string {
+    const keys = this.explained.get(flaw);
+    if (!keys) return flaw.message;
+    return `${flaw.message}\nThat may be why nothing binds ${listing([...keys])}.`;
   }
 
   private reportCycles(graph: Graph): void {
@@ -62,16 +86,28 @@ export class Linker {
       this.report(graph, cycle(nodes), nodes[0]);
     }
   }
-}
 
-function chainTo(node: Node): string[] {
-  if (node.neededBy === undefined) return [];
-  const backwards: string[] = [];
-  let link: Node | string = node;
-  while (typeof link !== 'string') {
-    if (link.kind !== 'adapter' && link.kind !== 'borrowed') backwards.push(link.name);
-    link = link.neededBy!;
+  private chainTo(node: Node | undefined): string[] {
+    if (node?.neededBy === undefined) return [];
+    const backwards: string[] = [];
+    let link: Node | string = node;
+    while (typeof link !== 'string' && backwards.length < LONGEST_CHAIN) {
+      if (link.kind !== 'adapter' && link.kind !== 'borrowed') backwards.push(link.name);
+      link = link.neededBy!;
+    }
+    const start = typeof link === 'string' ? [link] : [this.entryPointOf(link), '…'];
+    return [...new Set([...start, ...backwards.reverse()])];
   }
-  const chain = [...new Set([link, ...backwards.reverse()])];
-  return chain.length > LONGEST_CHAIN ? [chain[0], '…', ...chain.slice(2 - LONGEST_CHAIN)] : chain;
+
+  /** Remembered, so that many problems deep in a graph do not each walk all the way up. */
+  private entryPointOf(node: Node): string {
+    const walked: Node[] = [];
+    let link: Node | string = node;
+    while (typeof link !== 'string') {
+      walked.push(link);
+      link = this.entryPoints.get(link) ?? link.neededBy!;
+    }
+    for (const each of walked) this.entryPoints.set(each, link);
+    return link;
+  }
 }

@@ -35,9 +35,9 @@ export class MapKeys {
       return String(this.atoms.get(key));
     }
     const inner = (value: unknown): string => this.shapeOf(value, learn, [...above, key]);
-    if (Array.isArray(key)) return `[${key.map(inner).join()}]`;
-    const fields = Object.keys(key).sort();
-    return `{${fields.map((field) => `${JSON.stringify(field)}:${inner(key[field])}`).join()}}`;
+    if (Array.isArray(key)) return `[${Array.from(key, inner).join()}]`;
+    const fields = Reflect.ownKeys(key).map((field) => `${inner(field)}:${inner(key[field])}`);
+    return `{${fields.sort().join()}}`;
   }
 }
 
@@ -58,7 +58,7 @@ class StructuralMap<V> extends Map<unknown, V> {
   }
 }
 
-function isComposite(key: unknown): key is Record<string, unknown> {
+function isComposite(key: unknown): key is Record<PropertyKey, unknown> {
   if (typeof key !== 'object' || key === null) return false;
   // Not `=== Object.prototype`, which differs between realms.
   const prototype: unknown = Object.getPrototypeOf(key);

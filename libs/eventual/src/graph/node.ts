@@ -124,7 +124,7 @@ export function reachableFrom(roots: Iterable<Node>): Set<Node> {
 /** The nodes of a graph and of its subcomponents at any depth. */
 export function allNodes(root: Graph): Node[] {
   const graphs = [root];
-  for (const graph of graphs) graphs.push(...graph.children.values());
+  for (const graph of graphs) for (const child of graph.children.values()) graphs.push(child);
   return graphs.flatMap((graph) => graph.nodes);
 }
 

@@ -1,4 +1,5 @@
 import type { Flaw } from '../errors/problem.js';
+import { nearNames } from './near-names.js';
 
 /** How a run ended. */
 export type Outcome = 'succeeded' | 'failed' | 'cancelled';
@@ -61,6 +62,9 @@ const isCount = (value: unknown): boolean =>
   value === Infinity || (Number.isInteger(value) && (value as number) >= 1);
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 
+export const isRecord = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
 const PAUSE: Rule = [isTime, `a number of milliseconds from 0 to ${LONGEST_TIMER}`];
 const COUNT: Rule = [isCount, 'a whole number of 1 or more'];
 const FUNCTION: Rule = [isFunction, 'a function'];
@@ -73,13 +77,11 @@ const RULES: Record<string, Rule> = {
   gracePeriod: PAUSE,
   shutdownTimeout: PAUSE,
   concurrency: COUNT,
+  skipFailed: [(value) => typeof value === 'boolean', 'true or false'],
   executor: FUNCTION,
   fallback: FUNCTION,
   dispose: [(value) => value === true || isFunction(value), 'true or a function'],
-  retry: [
-    (value) => typeof value === 'object' && value !== null,
-    'an object such as { attempts: 3 }',
-  ],
+  retry: [isRecord, 'an object such as { attempts: 3 }'],
   report: [
     (value) => value === 'summary' || value === 'table' || value === false,
     "'summary', 'table' or false",
@@ -94,7 +96,7 @@ const RULES: Record<string, Rule> = {
 export function checkOptions(where: string, options: object): Flaw[] {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const { retry } = options as Policies;
-  if (typeof retry === 'object' && retry !== null) {
+  if (isRecord(retry)) {
     for (const [name, value] of Object.entries({ ...retry, attempts: retry.attempts })) {
       if (value !== undefined || name === 'attempts') given.push([`retry.${name}`, value]);
     }
@@ -109,7 +111,34 @@ export function checkOptions(where: string, options: object): Flaw[] {
     }));
 }
 
+/** The same for a method or a class, where a misspelt policy would silently not apply. */
+export function checkPolicies(where: string, policies: object): Flaw[] {
+  const { retry } = policies as Policies;
+  const unknown = [
+    ...unknownOptions(where, policies, ['timeout', 'retry', 'fallback', 'dispose']),
+    ...unknownOptions(`The retry of ${where}`, isRecord(retry) ? retry : {}, RETRY_OPTIONS),
+  ].map((flaw) => ({ ...flaw, where }));
+  return unknown.length > 0 ? unknown : checkOptions(where, policies);
+}
+
+const RETRY_OPTIONS = ['attempts', 'delay', 'maxDelay', 'when'];
+
+export function unknownOptions(where: string, options: object, known: readonly string[]): Flaw[] {
+  return Object.keys(options)
+    .filter((name) => !known.includes(name))
+    .map((name) => {
+      const [near] = nearNames(name, known);
+      return {
+        kind: 'invalid-option',
+        where,
+        message: `${where} has the unknown option ${name}.`,
+        remedy: near ? `Did you mean ${near}?` : `Remove it. The options are ${known.join(', ')}.`,
+      };
+    });
+}
+
 function show(value: unknown): string {
+  if (Array.isArray(value)) return 'an array';
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'function') return 'a function';
   return typeof value === 'object' && value !== null ? 'an object' : String(value);

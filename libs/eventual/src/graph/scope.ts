@@ -7,10 +7,12 @@ import {
   gather,
   lazyEntries,
   shareOf,
+  type Earlier,
   type Share,
   type Sources,
 } from './collections.js';
-import { childKey, duplicateKey, missingKey, reboundKey, type Hint } from './flaws.js';
+import { childKey, duplicateKey, missingKey, reboundKey, withSuggestions } from './flaws.js';
+import type { Hint } from './flaws.js';
 import type { Linker, Resolver } from './linker.js';
 import { first, Node, type Argument, type Graph } from './node.js';
 
@@ -26,19 +28,20 @@ export interface Asker {
 export interface Outside {
   /** A node of the asker's graph, a reason why the key cannot be used, or nothing. */
   find(ask: Ask, asker: Asker): Node | Flaw | undefined;
-  hint(key: Key): Hint;
+  /** Why the key is missing. `graph` tells a subcomponent from its ancestors. */
+  hint(key: Key, graph?: Graph): Hint;
   /** Keys to suggest in place of a missing one. */
   known(): Iterable<unknown>;
   /** Every exposed contribution to a collection, when graphs pool theirs. */
   pooled?(key: Key): readonly Share[];
+  /** What is known to be in the collection that `find` gives. */
+  contents?(key: Key): readonly Earlier[];
 }
 
 /** What asks: a node, or an entry point. */
 type Source = Node | { readonly name: string };
 
 const ABSENT: Argument<Node> = { form: 'absent' };
-/** Suggestions cost a pass over all keys, and nobody reads more problems than this. */
-const MOST_SUGGESTIONS = 100;
 
 /** Bindings that see one another: those of a component, or of one boot graph. */
 export class Scope implements Resolver {
@@ -50,6 +53,9 @@ export class Scope implements Resolver {
   private readonly gathered = { value: new Map<Key, Node>(), settled: new Map<Key, Node>() };
   private readonly borrowed = new Map<Node, Node>();
   private readonly selves = new Map<object, Node>();
+  private readonly hints = new Map<Key, Hint>();
+  /** The first declaration that could not be read, and so may be where a missing key was meant to be. */
+  private gap: Flaw | undefined;
 
   constructor(
     private readonly linker: Linker,
@@ -69,6 +75,7 @@ export class Scope implements Resolver {
     node.compute = binding.compute;
     this.linker.register(node, this);
     for (const flaw of binding.flaws ?? []) this.report(flaw, node);
+    if (binding.unreadable) this.gap ??= binding.flaws?.[0];
     if (key === undefined) return node;
     if (!part) return this.bind(key, node);
     if (!this.shares.has(key)) this.shares.set(key, []);
@@ -88,9 +95,9 @@ export class Scope implements Resolver {
   /** Call once every binding that the scope can see has been added. */
   checkMapKeys(): void {
     for (const [key, own] of this.shares) {
-      const inherited = this.inheritedShares(key);
-      const all = [...inherited, ...this.unpooled(own)];
-      for (const [node, flaw] of duplicateMapKeys(key, all, inherited.length)) {
+      const given = this.boundHereOrAbove(key) ? [] : (this.outside.contents?.(key) ?? []);
+      const earlier = [...given, ...this.inheritedShares(key)];
+      for (const [node, flaw] of duplicateMapKeys(key, this.unpooled(own), earlier)) {
         this.report(flaw, node);
       }
     }
@@ -110,6 +117,7 @@ export class Scope implements Resolver {
 
   sketch(node: Node): void {
     for (const { key, form } of node.binding!.needs) {
+      if (form === 'scoped') continue;
       const own = [this.bound.get(key), ...(this.shares.get(key) ?? []).map((share) => share.node)];
       const edge = form === 'lazy' || form === 'provider' || form === 'settled' ? form : 'value';
       for (const of of own) if (of) node.take({ form: edge, of });
@@ -134,7 +142,8 @@ export class Scope implements Resolver {
     if (form === 'settledEach')
       return { form: 'value', of: this.collection(key, asker, 'settled') };
 
-    const isCollection = tokenKind(key) === 'set' || tokenKind(key) === 'map';
+    const kind = tokenKind(key);
+    const isCollection = form !== 'scoped' && (kind === 'set' || kind === 'map');
     const node = isCollection
       ? this.collection(key, asker, 'value')
       : this.find(ask, asker, forOwner);
@@ -156,25 +165,41 @@ export class Scope implements Resolver {
       return answer;
     }
     if (answer) this.report(answer, asker);
-    else if (!ask.optional) this.report(this.whyMissing(ask, asker), asker);
+    else if (!ask.optional) this.reportMissing(ask, asker);
     // One report is enough for a class, however many of its methods are needed.
     if (forOwner) found.set(ask.key, new Node(this.graph, 'module', keyName(ask.key)));
     return undefined;
   }
 
-  private whyMissing(ask: Ask, asker: Source): Flaw {
+  private reportMissing(ask: Ask, asker: Source): void {
+    const { key } = ask;
+    const inChild = this.boundBelow(key);
+    if (inChild) return this.report(childKey(asker.name, ask, this.graph.name, inChild), asker);
+
+    if (!this.hints.has(key)) this.hints.set(key, this.hintFor(key));
+    const hint = this.hints.get(key)!;
+    const gap = this.lineage().find((scope) => scope.gap)?.gap;
+    if (gap && !hint.because) this.linker.blame(gap, keyName(key));
+    else this.report(missingKey(asker.name, ask, hint), asker);
+  }
+
+  private hintFor(key: Key): Hint {
+    const hint = this.outside.hint(key, this.graph);
+    if (hint.because) return hint;
+    const known = this.linker.candidates(() => [
+      ...this.lineage().flatMap((scope) => [...scope.bound.keys(), ...scope.shares.keys()]),
+      ...this.outside.known(),
+    ]);
+    return withSuggestions(hint, key, known);
+  }
+
+  private boundBelow(key: Key): Node | undefined {
     const below = [...this.children];
     for (const scope of below) {
-      const node = scope.bound.get(ask.key);
-      if (node) return childKey(asker.name, ask, node);
-      below.push(...scope.children);
+      if (scope.bound.has(key)) return scope.bound.get(key);
+      for (const child of scope.children) below.push(child);
     }
-    const known =
-      this.linker.flawCount < MOST_SUGGESTIONS
-        ? [...this.lineage().flatMap((scope) => [...scope.bound.keys()]), ...this.outside.known()]
-        : [];
-    const others = known.filter((key) => key !== ask.key);
-    return missingKey(asker.name, ask, this.outside.hint(ask.key), others);
+    return undefined;
   }
 
   private collection(key: Key, asker: Source, form: 'value' | 'settled'): Node {
@@ -192,6 +217,8 @@ export class Scope implements Resolver {
     const base = this.find(optional(key), asker, false);
     if (base) base.required = true;
     const shares = [...this.inheritedShares(key), ...this.unpooled(this.shares.get(key) ?? [])];
+    // A private contribution keeps its place among the exposed ones.
+    if (this.outside.pooled) shares.sort((a, b) => a.node.id - b.node.id);
     return { base, shares: shares.map((share) => ({ ...share, node: this.borrow(share.node) })) };
   }
 
@@ -214,7 +241,7 @@ export class Scope implements Resolver {
       view = new Node(this.graph, 'borrowed', node.name).computes(first);
       view.take({ form: 'borrowed', index: anchor.deferred.push(source) - 1 }).key = node.key;
       this.borrowed.set(node, view);
-      this.linker.reach(source, anchor);
+      this.linker.reach(source, view);
     }
     return view;
   }
@@ -246,6 +273,6 @@ export class Scope implements Resolver {
   }
 
   private report(flaw: Flaw, at: Source): void {
-    this.linker.report(this.graph, flaw, at instanceof Node ? at : undefined);
+    this.linker.report(this.graph, flaw, at instanceof Node ? at : at.name);
   }
 }

@@ -11,6 +11,7 @@ import {
   type NestModule,
   type NestProvider,
 } from '../../declare/nest-internals.js';
+import type { Earlier } from '../../graph/collections.js';
 import { keyName } from '../../keys/key.js';
 import type { GraphDefinition } from '../graph-module.js';
 import { APPLICATION, EXPOSES, GRAPH } from '../tokens.js';
@@ -30,6 +31,8 @@ export interface Reach {
 
 /** Questions about Nest's container. None of them builds a provider, so they serve a preview too. */
 export class Container {
+  /** The contributions behind each provider of an exposed collection. */
+  readonly contents = new Map<NestProvider | undefined, readonly Earlier[]>();
   private readonly reaches = new Map<NestProvider, Reach>();
   private readonly byRef = new WeakMap<ModuleRef, NestModule>();
 
@@ -65,6 +68,20 @@ export class Container {
     }
     return consumers;
   }
+}
+
+/** The providers through which `start` needs itself, unless a `forwardRef` lets Nest build them. */
+export function circleOf(start: NestProvider): Path | undefined {
+  const paths = new Map<NestProvider, Path>([[start, []]]);
+  for (const [provider, path] of paths) {
+    if (provider.forwardRef || provider.token === APPLICATION || isExposing(provider)) continue;
+    for (const { token } of injectionPointsOf(provider)) {
+      const next = lookUp(provider.host!, token);
+      if (next === start) return path;
+      if (next && !paths.has(next)) paths.set(next, [...path, keyName(next.token)]);
+    }
+  }
+  return undefined;
 }
 
 function walk(start: NestProvider): Reach {

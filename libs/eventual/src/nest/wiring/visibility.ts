@@ -1,48 +1,95 @@
+import { declaredMethods } from '../../declare/declarations.js';
 import { isExported, type NestModule, type NestProvider } from '../../declare/nest-internals.js';
 import type { Flaw } from '../../errors/problem.js';
 import type { Hint } from '../../graph/flaws.js';
 import type { Asker } from '../../graph/scope.js';
-import { keyName, type Key } from '../../keys/key.js';
+import { isClass, keyName, type Key } from '../../keys/key.js';
 import { graphOf, type Container } from './container.js';
+import { makersOf, type Maker } from './makers.js';
 
-/** Why `module` cannot see `key`, if it exists elsewhere. `ownRemedy` is for when it does not. */
-export function hintFor(
-  container: Container,
-  module: NestModule,
-  key: Key,
-  ownRemedy: string,
-): Hint {
-  const name = keyName(key);
-  const importer = graphOf(module)
-    ? `the imports of this graph's ${callOf(module)}`
-    : `the imports of ${module.name}`;
-  for (const other of container.modules) {
-    const binding = graphOf(other)?.bindings.find((each) => each.key === key);
-    if (binding && !binding.exposed) {
-      return {
-        because: `which is private to the boot graph of ${binding.name}`,
-        remedy: `Add @Exposed() to ${binding.name}.`,
-      };
-    }
-    if (binding) {
-      const host = container.modules.find((each) => each.imports.has(other))?.name;
-      return {
-        because: `which ${binding.name} exposes only to ${host}`,
-        remedy: `Put EventualModule in the exports of ${host}, and ${host} in ${importer}.`,
-      };
-    }
-    if (!other.providers.has(key)) continue;
-    return isExported(other, key)
-      ? {
-          because: `which is in ${other.name}, a module that is not imported here`,
-          remedy: `Add ${other.name} to ${importer}.`,
-        }
-      : {
-          because: `which is private to ${other.name}`,
-          remedy: `Add ${name} to the exports of ${other.name}, and have ${other.name} in ${importer}.`,
-        };
+type BootMaker = Extract<Maker, { kind: 'boot' }>;
+
+/** Why `module` cannot see `key`, if a provider or a boot graph elsewhere has it. */
+export function outOfSight(container: Container, module: NestModule, key: Key): Hint | undefined {
+  const makers = makersOf(container, key);
+  const boots = makers.filter((maker) => maker.kind === 'boot');
+  const holders = makers.flatMap((maker) => (maker.kind === 'provider' ? maker.module : []));
+  // Of several, the one that takes the least to reach.
+  const exporter = holders.find((holder) => !graphOf(holder) && isExported(holder, key));
+  const boot = boots.find(({ exposed }) => exposed) ?? boots.at(0);
+  if (boot && (boot.exposed || !exporter)) return inBootGraph(container, module, boot);
+  const holder = exporter ?? holders.at(0);
+  return holder && inModule(container, module, holder, key);
+}
+
+function inBootGraph(container: Container, module: NestModule, maker: BootMaker): Hint {
+  const { name, exposed } = maker;
+  const because = `which is private to the boot graph of ${name}`;
+  const host = container.modules.find((each) => each.imports.has(maker.module))!;
+  if (module === maker.module) {
+    return {
+      because: `which ${name} makes for methods only`,
+      remedy: 'Take it out of the constructor, and list it in the methods that use it.',
+    };
   }
-  return { remedy: ownRemedy };
+  if (module.imports.has(maker.module)) return { because, remedy: `Add @Exposed() to ${name}.` };
+  const isSibling = graphOf(module) !== undefined && imports(container, host, module);
+  const passOn = isSibling
+    ? `move its class to the providers of this ${callOf(module)}`
+    : `put EventualModule in the exports of ${host.name}, and have ${host.name} in ${importsOf(module)}`;
+  if (exposed) {
+    return {
+      because: `which ${name} exposes only to ${host.name}`,
+      remedy: `${passOn[0].toUpperCase()}${passOn.slice(1)}.`,
+    };
+  }
+  return {
+    because,
+    remedy: isSibling
+      ? `Move its class to the providers of this ${callOf(module)}.`
+      : `Add @Exposed() to ${name}, ${passOn}.`,
+  };
+}
+
+function inModule(container: Container, module: NestModule, holder: NestModule, key: Key): Hint {
+  const name = keyName(key);
+  const ownModule = `Move ${name} to a module that exports it, and put that in ${importsOf(module)}.`;
+  if (graphOf(holder)) {
+    return {
+      because: `which is private to the providers of a ${callOf(holder)}`,
+      remedy: ownModule,
+    };
+  }
+  if (imports(container, holder, module)) {
+    const here = graphOf(module) ? `this ${callOf(module)}` : module.name;
+    return {
+      because: `which is in ${holder.name}, and ${here} cannot see the providers of a module that imports it`,
+      remedy: ownModule,
+    };
+  }
+  if (isExported(holder, key)) {
+    return {
+      because: `which is in ${holder.name}, a module that is not imported here`,
+      remedy: `Add ${holder.name} to ${importsOf(module)}.`,
+    };
+  }
+  const andImport = module.imports.has(holder)
+    ? ''
+    : `, and ${holder.name} to ${importsOf(module)}`;
+  return {
+    because: `which is private to ${holder.name}`,
+    remedy: `Add ${name} to the exports of ${holder.name}${andImport}.`,
+  };
+}
+
+/** Nest adds a global module to the imports of all, so only the root is taken to have named it. */
+function imports(container: Container, holder: NestModule, module: NestModule): boolean {
+  if (!holder.imports.has(module)) return false;
+  return !module.isGlobal || container.modules.every((each) => !each.imports.has(holder));
+}
+
+function importsOf(module: NestModule): string {
+  return `the imports of ${graphOf(module) ? `this ${callOf(module)}` : module.name}`;
 }
 
 export function callOf(module: NestModule): string {
@@ -55,6 +102,21 @@ export function keysNear(module: NestModule): unknown[] {
     ...module.providers.keys(),
     ...[...module.imports].flatMap((other) => [...other.exports]),
   ];
+}
+
+/** Nest builds the classes whose methods a graph calls, and knows nothing of `@InjectMethod`. */
+export function injectMethodFlaw(key: Key, { forOwner }: Asker): Flaw | undefined {
+  const method = (forOwner && isClass(key) ? declaredMethods(key) : []).find(
+    ({ declarations }) => declarations[0]?.decorator === '@InjectMethod',
+  );
+  if (!method) return undefined;
+  const where = `${keyName(key)}.${keyName(method.name)}`;
+  return {
+    kind: 'invalid-declaration',
+    where,
+    message: `${where} is an @InjectMethod, but Nest builds ${keyName(key)} and would never call it.`,
+    remedy: 'Inject through the constructor instead.',
+  };
 }
 
 /** A singleton cannot hold a provider that exists once for each request. */

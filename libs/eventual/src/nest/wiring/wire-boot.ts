@@ -1,13 +1,15 @@
 import { BootLinker } from '../../boot/link-boot.js';
 import { lookUp, type NestModule, type NestProvider } from '../../declare/nest-internals.js';
 import type { Flaw, WiringProblem } from '../../errors/problem.js';
-import { duplicateKey } from '../../graph/flaws.js';
+import { duplicateMapKeys, type Share } from '../../graph/collections.js';
+import { duplicateKey, type Hint } from '../../graph/flaws.js';
 import { Node, type Graph } from '../../graph/node.js';
 import type { Asker, Outside, Scope } from '../../graph/scope.js';
 import type { Ask } from '../../keys/ask.js';
 import { keyName, type Key } from '../../keys/key.js';
 import { graphOf, isExposing, load, type Container } from './container.js';
-import { callOf, hintFor, keysNear, requestScopeFlaw } from './visibility.js';
+import { makersOf } from './makers.js';
+import { callOf, injectMethodFlaw, keysNear, outOfSight, requestScopeFlaw } from './visibility.js';
 
 /**
  * The boot graphs that Nest loads together, as one graph: those of the application, or those of
@@ -33,6 +35,7 @@ export class BootWiring {
     for (const [key, providers] of this.collections) {
       const node = this.boot.exposeCollection(key, this.outsideOf(providers[0].host!));
       for (const provider of providers) this.exposed.set(provider, node);
+      this.checkContents(key, providers);
     }
     this.reportAmbiguousKeys();
     this.problems = this.boot.finish();
@@ -67,12 +70,43 @@ export class BootWiring {
   }
 
   private outsideOf(module: NestModule): Outside {
-    const remedy = `Add an @Eventually.Provides method for it, or put a module that exports it in the imports of ${callOf(module)}.`;
     return {
       find: (ask, asker) => this.find(module, ask, asker),
-      hint: (key) => hintFor(this.container, module, key, remedy),
+      hint: (key) => outOfSight(this.container, module, key) ?? this.hint(module, key),
       known: () => keysNear(module),
     };
+  }
+
+  private hint(module: NestModule, key: Key): Hint {
+    const remedy = `Add an @Eventually.Provides method for it, or put a module that exports it in the imports of ${callOf(module)}.`;
+    const producer = makersOf(this.container, key).find((maker) => maker.kind === 'producer');
+    return { because: producer && `which ${producer.name} makes only in runs`, remedy };
+  }
+
+  /** Checks the exposed contributions against an earlier boot's, and against a whole collection. */
+  private checkContents(key: Key, providers: readonly NestProvider[]): void {
+    const { linker } = this.boot;
+    const { contents } = this.container;
+    const scopes = [...this.scopes.values()];
+    const shares: Share[] = scopes
+      .flatMap((scope) => scope.shares.get(key) ?? [])
+      .filter(({ exposed }) => exposed);
+    const earlier = contents.get(this.earlier.get(key)) ?? [];
+    for (const provider of providers) contents.set(provider, [...earlier, ...shares]);
+    for (const share of earlier.length > 0 ? shares : []) {
+      for (const [node, flaw] of duplicateMapKeys(key, [share], earlier)) {
+        linker.report(this.graph, flaw, node);
+      }
+    }
+    const whole = scopes
+      .map((scope) => scope.bound.get(key))
+      .find((node) => node?.binding?.exposed);
+    if (!whole || shares.length === 0) return;
+    linker.report(this.graph, {
+      ...duplicateKey(key, shares[0].name, whole.name),
+      message: `${whole.name} exposes the whole of ${keyName(key)}, and ${shares[0].name} a contribution to it.`,
+      remedy: `Make ${whole.name} a contribution too.`,
+    });
   }
 
   private find(module: NestModule, { key, form }: Ask, asker: Asker): Node | Flaw | undefined {
@@ -91,6 +125,7 @@ export class BootWiring {
     return (
       this.exposed.get(provider) ??
       requestScopeFlaw(this.container, provider, asker) ??
+      injectMethodFlaw(key, asker) ??
       this.nodeFor(provider, this.collections.has(key) ? provider.host! : module, asker)
     );
   }

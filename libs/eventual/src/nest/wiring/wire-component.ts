@@ -1,3 +1,4 @@
+import { definitionOf } from '../../declare/component-options.js';
 import {
   contextIdOf,
   lookUp,
@@ -6,29 +7,151 @@ import {
   type NestProvider,
 } from '../../declare/nest-internals.js';
 import { readComponent } from '../../declare/read-component.js';
-import type { Flaw } from '../../errors/problem.js';
+import { inGraph, type Flaw } from '../../errors/problem.js';
+import type { ComponentRecord } from '../../graph/binding.js';
+import { missingKey, type Hint } from '../../graph/flaws.js';
 import { linkComponent, type Linked } from '../../graph/link-component.js';
 import { Node } from '../../graph/node.js';
+import { isRecord } from '../../graph/policies.js';
 import type { Asker, Outside } from '../../graph/scope.js';
-import { keyName, type Key } from '../../keys/key.js';
-import type { Container } from './container.js';
-import { hintFor, keysNear, requestScopeFlaw } from './visibility.js';
+import type { Ask } from '../../keys/ask.js';
+import { isClass, keyName, type Key } from '../../keys/key.js';
+import { sourcesOf } from '../request/from.js';
+import { circleOf, type Container } from './container.js';
+import { makersOf } from './makers.js';
+import { injectMethodFlaw, keysNear, outOfSight, requestScopeFlaw } from './visibility.js';
 
 /** Checks a component against what its host module sees. */
 export function wireComponent(container: Container, module: NestModule, type: Key): Linked {
-  const name = keyName(type);
-  const remedy = `Add a @Produces method or an input for it to ${name}, or provide it in ${module.name}.`;
+  const record = readComponent(type);
+  const { name } = record;
   const outside: Outside = {
-    find({ key, form }, asker) {
+    find(ask, asker) {
+      const { key, form } = ask;
       const provider = lookUp(module, key);
+      if (form === 'scoped') {
+        return provider
+          ? scopedNode(provider, asker)
+          : missingScoped(container, module, ask, asker);
+      }
       if (!provider) return asker.forOwner ? missingModule(key, asker, name, module) : undefined;
-      if (form === 'scoped') return scopedNode(provider, asker);
-      return requestScopeFlaw(container, provider, asker) ?? singletonNode(key, asker);
+      return (
+        requestScopeFlaw(container, provider, asker) ??
+        injectMethodFlaw(key, asker) ??
+        singletonNode(key, asker)
+      );
     },
-    hint: (key) => hintFor(container, module, key, remedy),
+    hint: (key, graph) =>
+      inDependency(graph?.inputs ?? [], key) ??
+      hintFor(container, module, key, graph?.name ?? name),
     known: () => keysNear(module),
+    contents: (key) => container.contents.get(lookUp(module, key)) ?? [],
   };
-  return linkComponent(readComponent(type), outside);
+  const { graph, problems } = linkComponent(record, outside);
+  const flaws = [...checkRequest(record), ...checkCircle(module, type)];
+  return { graph, problems: [...problems, ...flaws.map((flaw) => inGraph(name, flaw))] };
+}
+
+function hintFor(container: Container, module: NestModule, key: Key, graph: string): Hint {
+  const name = keyName(key);
+  const kind = definitionOf(key)?.kind;
+  if (kind === 'subcomponent') {
+    return {
+      because: `which is not among the subcomponents of ${graph}`,
+      remedy: `Add ${name} to its subcomponents.`,
+    };
+  }
+  const elsewhere = outOfSight(container, module, key);
+  if (elsewhere) return elsewhere;
+  if (kind) return { remedy: `Put ...${name}.providers in the providers of ${module.name}.` };
+  const producer = makersOf(container, key).find((maker) => maker.kind === 'producer');
+  if (producer) {
+    return {
+      because: `which ${producer.name} makes, in a producer module that ${graph} does not have`,
+      remedy: `Add ${keyName(producer.owner)} to the modules of ${graph}.`,
+    };
+  }
+  const ways = isClass(key)
+    ? 'a @Produces method, an input or an item of bindings'
+    : 'a @Produces method or an input';
+  return { remedy: `Give ${graph} ${ways} for it, or provide it in ${module.name}.` };
+}
+
+function inDependency(inputs: ComponentRecord['inputs'], key: Key): Hint | undefined {
+  for (const { dependency } of inputs) {
+    if (!dependency) continue;
+    const other = readComponent(dependency);
+    if (![...other.bindings, ...other.inputs].some((each) => each.key === key)) continue;
+    return {
+      because: `which is private to the dependency ${other.name}`,
+      remedy: `Add ${keyName(key)}, as it is, to the entryPoints of ${other.name}.`,
+    };
+  }
+  return undefined;
+}
+
+function missingScoped(
+  container: Container,
+  module: NestModule,
+  ask: Ask,
+  asker: Asker,
+): Flaw | undefined {
+  if (ask.optional) return undefined;
+  const name = keyName(ask.key);
+  const own = asker.graph.nodes.find(({ key, binding }) => binding && key === ask.key);
+  const hint = own
+    ? {
+        because: `but that is for Nest providers, and ${own.name} binds ${name}`,
+        remedy: `Ask for ${name} as it is: each run has its own.`,
+      }
+    : (outOfSight(container, module, ask.key) ?? {
+        because: `but ${name} is not a provider of ${module.name}`,
+        remedy: `Add ${name} to the providers of ${module.name}, or import a module that exports it.`,
+      });
+  return missingKey(asker.name, ask, hint);
+}
+
+/** A source for an input that does not exist would silently never be read. */
+function checkRequest({ name: where, key }: ComponentRecord): Flaw[] {
+  const { inputs = {} } = definitionOf(key)!.options;
+  return [...sourcesOf(key)].flatMap(([name, source]): Flaw[] => {
+    const flaw = { kind: 'invalid-option', where, key: name } as const;
+    if (!Object.hasOwn(inputs, name)) {
+      const message = `The request option of ${where} names "${name}", which is not among its inputs.`;
+      return [{ ...flaw, message, remedy: 'Rename it, or add that input.' }];
+    }
+    if (source === undefined || (isRecord(source) && 'read' in source)) return [];
+    const message = `The request option of ${where} has no source for "${name}".`;
+    return [
+      {
+        ...flaw,
+        message,
+        remedy: 'Use from.param, from.query, from.header, from.body or from.context.',
+      },
+    ];
+  });
+}
+
+/** A component is built after the providers that it needs, so none of them can inject it. */
+function checkCircle(module: NestModule, type: Key): Flaw[] {
+  const provider = module.providers.get(type);
+  const path = provider && circleOf(provider);
+  if (!path) return [];
+  const where = keyName(type);
+  const stops = [where, ...path, where];
+  const hops = stops
+    .slice(1)
+    .map((stop, at) => `${stops[at]} ${at > 0 ? 'injects' : 'needs'} ${stop}`);
+  return [
+    {
+      kind: 'cycle',
+      where,
+      key: where,
+      related: stops.slice(0, -1),
+      message: [`${where} cannot be built before itself:`, ...hops].join('\n  '),
+      remedy: `Move what needs ${where} out of ${stops.at(-2)}, or inject it there with forwardRef().`,
+    },
+  ];
 }
 
 /** The node of a value that the component is given once, when it is built. */

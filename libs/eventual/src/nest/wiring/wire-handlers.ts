@@ -5,14 +5,15 @@ import {
   type NestModule,
   type NestProvider,
 } from '../../declare/nest-internals.js';
-import type { Flaw } from '../../errors/problem.js';
-import { unknownEntryPoint } from '../../graph/flaws.js';
-import { reachableFrom, type Graph } from '../../graph/node.js';
+import { inGraph, type Flaw, type WiringProblem } from '../../errors/problem.js';
+import { missingKey, unknownEntryPoint } from '../../graph/flaws.js';
+import { reachableFrom, type Graph, type Node } from '../../graph/node.js';
+import { toAsk } from '../../keys/ask.js';
 import { keyName, type Key } from '../../keys/key.js';
 import type { HandlerParameter } from '../request/handler-parameters.js';
 import { sourcesOf, type Source } from '../request/from.js';
 import type { Container } from './container.js';
-import { hintFor } from './visibility.js';
+import { outOfSight } from './visibility.js';
 
 /** An input that a handler's parameter reads from the request. */
 export interface InputRead {
@@ -22,7 +23,7 @@ export interface InputRead {
 
 export interface WiredHandler {
   readonly parameter: HandlerParameter;
-  readonly flaws: Flaw[];
+  readonly problems: WiringProblem[];
   readonly reads: InputRead[];
 }
 
@@ -36,14 +37,18 @@ export function wireHandler(
   graphOf: GraphOf,
 ): WiredHandler {
   const { name: where } = parameter;
-  const flaws: Flaw[] = [];
+  const problems: WiringProblem[] = [];
   const reads: InputRead[] = [];
-  const uses = [{ module, component: parameter.component, entryPoint: parameter.entryPoint }];
+  const uses = [
+    { module, component: parameter.component, entryPoint: parameter.entryPoint, chain: [where] },
+  ];
 
-  for (const { module: from, component, entryPoint } of uses) {
+  for (const { module: from, component, entryPoint, chain } of uses) {
+    const report = (flaw: Flaw, onwards: readonly string[] = []): void =>
+      void problems.push({ ...inGraph(keyName(component), flaw), chain: [...chain, ...onwards] });
     const provider = lookUp(from, component);
     if (!provider) {
-      flaws.push(missingComponent(container, from, component, where));
+      report(missingComponent(container, from, component, where));
       continue;
     }
     const type = componentOf(provider);
@@ -51,7 +56,7 @@ export function wireHandler(
     const graph = graphOf(provider.host!, type);
     const entry = entryPoint === undefined ? undefined : graph.entryPoints.get(entryPoint);
     if (entryPoint !== undefined && !entry) {
-      flaws.push(unknownEntryPoint(where, graph.name, entryPoint, graph.entryPoints.keys()));
+      report(unknownEntryPoint(where, graph.name, entryPoint, graph.entryPoints.keys()));
       continue;
     }
     const needed = reachableFrom(entry ? [entry] : graph.entryPoints.values());
@@ -63,20 +68,38 @@ export function wireHandler(
         // Of a whole run, there is no telling which entry points the handler will ask for.
         reads.push({ source, optional: optional || !entry });
       } else if (entry && dependency) {
-        for (const { binding } of needed) {
-          if (binding?.through?.input !== name) continue;
+        for (const user of needed) {
+          const through = user.binding?.through;
+          if (through?.input !== name) continue;
           uses.push({
             module: provider.host!,
             component: dependency,
-            entryPoint: binding.through.entryPoint,
+            entryPoint: through.entryPoint,
+            chain: [...chain, ...wayTo(user, needed)],
           });
         }
       } else if (entry && !optional) {
-        flaws.push(unfilledInput(where, graph.name, entryPoint!, name));
+        report(unfilledInput(where, graph.name, entryPoint!, name), wayTo(node, needed));
       }
     }
   }
-  return { parameter, flaws, reads };
+  return { parameter, problems, reads };
+}
+
+/** The methods from an entry point to `target`. `needed` is breadth first, so the way is a shortest one. */
+function wayTo(target: Node, needed: ReadonlySet<Node>): string[] {
+  const neededBy = new Map<Node, Node>();
+  const [entry] = needed;
+  for (const node of needed) {
+    for (const next of [...node.inputs, ...node.deferred]) {
+      if (next !== entry && !neededBy.has(next)) neededBy.set(next, node);
+    }
+  }
+  const backwards: string[] = [];
+  for (let at: Node | undefined = target; at; at = neededBy.get(at)) {
+    if (at.kind !== 'adapter' && at.kind !== 'input') backwards.push(at.name);
+  }
+  return backwards.reverse();
 }
 
 /** The provider's class, unless it is no component or has been overridden by a double. */
@@ -91,15 +114,11 @@ function missingComponent(
   component: Key,
   where: string,
 ): Flaw {
-  const key = keyName(component);
-  const ownRemedy = `Put ...${key}.providers in the providers of ${module.name}.`;
-  const { because = `which is not a provider of ${module.name}`, remedy } = hintFor(
-    container,
-    module,
-    component,
-    ownRemedy,
-  );
-  return { kind: 'missing-key', where, key, message: `${where} needs ${key}, ${because}.`, remedy };
+  const hint = outOfSight(container, module, component) ?? {
+    because: `which is not a provider of ${module.name}`,
+    remedy: `Put ...${keyName(component)}.providers in the providers of ${module.name}.`,
+  };
+  return missingKey(where, toAsk(component), hint);
 }
 
 function unfilledInput(where: string, component: string, entryPoint: string, input: string): Flaw {

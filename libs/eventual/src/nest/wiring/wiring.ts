@@ -7,8 +7,9 @@ import {
   type NestModule,
   type NestProvider,
 } from '../../declare/nest-internals.js';
+import { subcomponentAsProvider } from '../../declare/subcomponent.js';
 import { EventualWiringError } from '../../errors/errors.js';
-import { inGraph, type Flaw, type WiringProblem } from '../../errors/problem.js';
+import { condense, inGraph, type Flaw, type WiringProblem } from '../../errors/problem.js';
 import type { Linked } from '../../graph/link-component.js';
 import { allNodes, type Graph, type Node } from '../../graph/node.js';
 import { checkOptions } from '../../graph/policies.js';
@@ -17,6 +18,7 @@ import { handlerParametersOf } from '../request/handler-parameters.js';
 import { documentHandler } from '../request/open-api.js';
 import { OPTIONS } from '../tokens.js';
 import { Container, graphOf } from './container.js';
+import { strayInjections } from './stray-injections.js';
 import { BootWiring } from './wire-boot.js';
 import { wireComponent } from './wire-component.js';
 import { componentOf, wireHandler, type WiredHandler } from './wire-handlers.js';
@@ -75,15 +77,15 @@ export class Wiring {
           users.push(keyName(type));
           problems.push(this.link(module, type as Key).problems);
         } else if (definitionOf(type)) {
-          problems.push([inGraph(keyName(type), subcomponentAsProvider(keyName(type), module))]);
+          problems.push([inGraph(keyName(type), subcomponentAsProvider(keyName(type)))]);
         }
         for (const parameter of handlerParametersOf(type)) {
-          const handler = wireHandler(container, module, parameter, graphFor);
-          handlers.push(handler);
-          problems.push(handler.flaws.map((flaw) => inGraph(keyName(parameter.component), flaw)));
+          handlers.push(wireHandler(container, module, parameter, graphFor));
         }
       }
     }
+    problems.push(condense(handlers.flatMap((handler) => handler.problems)));
+    problems.push(condense(strayInjections(container, modules)));
     problems.push(this.checkRoot(users[0]).map((flaw) => inGraph('boot', flaw)));
     return { problems: problems.flat(), boot, handlers };
   }
@@ -170,13 +172,4 @@ export class Wiring {
     }
     return flaws;
   }
-}
-
-function subcomponentAsProvider(name: string, module: NestModule): Flaw {
-  return {
-    kind: 'invalid-declaration',
-    where: name,
-    message: `${name} is a subcomponent, but is listed in the providers of ${module.name}.`,
-    remedy: 'List it in the subcomponents of its parent instead.',
-  };
 }

@@ -1,0 +1,28 @@
+import type { FactoryProvider } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
+import { implementationOf, lookUp, type NestProvider } from '../../declare/nest-internals.js';
+import { strayInjections } from './stray-injections.js';
+import { Wiring } from './wiring.js';
+
+/**
+ * Nest gives up at the first token that it cannot resolve, sooner than any provider that injects
+ * something can run. A factory that injects nothing is sooner still, so this one lets the wiring
+ * speak first when it knows better. Where it cannot, Nest's own error stands.
+ */
+export const EARLY_CHECK: FactoryProvider = {
+  provide: Symbol('nestjs-eventual.early-check'),
+  useFactory(this: unknown): null {
+    const modules = modulesOfFactory(this);
+    if (!modules) return null;
+    const wiring = new Wiring(modules);
+    if (strayInjections(wiring.container, modules.values()).length > 0) wiring.verify();
+    return null;
+  },
+};
+
+/** Nest calls a factory as a method of its record, which leads to the container. */
+function modulesOfFactory(self: unknown): ModulesContainer | undefined {
+  const host = (self as NestProvider | undefined)?.host;
+  const provider = host && lookUp(host, ModulesContainer);
+  return provider && (implementationOf(provider) as (() => ModulesContainer) | undefined)?.();
+}

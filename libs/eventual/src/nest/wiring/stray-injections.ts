@@ -1,0 +1,77 @@
+import { definitionOf } from '../../declare/component-options.js';
+import { declaredMethods } from '../../declare/declarations.js';
+import {
+  implementationOf,
+  injectionPointsOf,
+  lookUp,
+  membersOf,
+  type NestModule,
+  type NestProvider,
+} from '../../declare/nest-internals.js';
+import { inGraph, type WiringProblem } from '../../errors/problem.js';
+import type { Hint } from '../../graph/flaws.js';
+import { toAsk } from '../../keys/ask.js';
+import { isClass, isKey, keyName, type Key } from '../../keys/key.js';
+import type { Container } from './container.js';
+import { makersOf } from './makers.js';
+import { outOfSight } from './visibility.js';
+
+/**
+ * The places where Nest is asked to inject a key that only a graph has. Nest would fail there by
+ * itself, but cannot say why. Whatever else it cannot resolve is left to it.
+ */
+export function strayInjections(
+  container: Container,
+  modules: Iterable<NestModule>,
+): WiringProblem[] {
+  const problems: WiringProblem[] = [];
+  for (const module of modules) {
+    for (const member of membersOf(module)) {
+      for (const { token, optional } of injectionPointsOf(member)) {
+        if (optional || !isKey(token) || lookUp(module, token)) continue;
+        const found = explain(container, module, member, token);
+        if (!found) continue;
+        const [where, key] = [keyName(member.token), keyName(token)];
+        const { because, remedy } = found.hint;
+        const message = `${where} injects ${key}, ${because}.`;
+        problems.push(inGraph(found.graph, { kind: 'missing-key', where, key, message, remedy }));
+      }
+    }
+  }
+  return problems;
+}
+
+function explain(
+  container: Container,
+  module: NestModule,
+  member: NestProvider,
+  key: Key,
+): { graph: string; hint: Hint } | undefined {
+  const makers = makersOf(container, key);
+  if (makers.some(({ kind }) => kind === 'boot')) {
+    return { graph: 'boot', hint: outOfSight(container, module, key)! };
+  }
+  const type = implementationOf(member);
+  const isProducerModule =
+    isClass(type) &&
+    declaredMethods(type).some(({ declarations }) => declarations[0]?.decorator === '@Produces');
+  if (!isProducerModule || makers.some(({ kind }) => kind === 'provider')) return undefined;
+  const producer = makers.find((maker) => maker.kind === 'producer');
+  if (!producer && !isInputIn(module, key) && definitionOf(key)?.kind !== 'subcomponent')
+    return undefined;
+  return {
+    graph: keyName(type),
+    hint: {
+      because: `which exists only in a run, while a producer module is a singleton`,
+      remedy: 'Take it out of the constructor, and list it in the methods that use it.',
+    },
+  };
+}
+
+function isInputIn(module: NestModule, key: Key): boolean {
+  return [...module.providers.keys()].some((token) =>
+    Object.values(definitionOf(token)?.options.inputs ?? {}).some(
+      (need) => toAsk(need).key === key,
+    ),
+  );
+}
