@@ -1,0 +1,143 @@
+import { expect, it } from '@jest/globals';
+import { Inject, Injectable, Module, Optional } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
+import { NestFactory } from '@nestjs/core';
+import { EventualBuilder, EventualModule, Eventually, Exposed, token } from 'nestjs-eventual';
+import { closeAfterTest, createApp } from '../../libs/eventual/src/harness.fixture.js';
+import { calls, config, ConfigModule, Database, KETTLE, type Product } from './shop.fixture.js';
+
+// #region graph
+const CONNECTION = token<Database>('connection');
+
+@Injectable()
+class Infrastructure {
+  @Eventually.Provides(CONNECTION, [ConfigService, AbortSignal], {
+    timeout: 2000,
+    retry: { attempts: 5 },
+    dispose: (db) => db.close(),
+  })
+  connect(config: ConfigService, signal: AbortSignal) {
+    return Database.connect(config.getOrThrow('DATABASE_URL'), signal);
+  }
+
+  @Exposed()
+  @Eventually.Provides(Database, [CONNECTION])
+  async migrated(connection: Database) {
+    await connection.migrate();
+    return connection;
+  }
+
+  @Eventually.Runs([Database])
+  async warmUp(db: Database) {
+    await db.products(['kettle']);
+  }
+}
+
+@Injectable()
+class Catalog {
+  constructor(readonly db: Database) {} // connected and migrated
+}
+
+@Module({
+  imports: [EventualModule.forRoot({ imports: [ConfigModule], providers: [Infrastructure] })],
+  providers: [Catalog],
+})
+class AppModule {}
+// #endregion
+
+const BOOTED = ['connect postgres://shop', 'migrate', 'products kettle'];
+
+it('gives providers the exposed value, and keeps the private one from them', async () => {
+  const app = closeAfterTest(
+    await NestFactory.createApplicationContext(AppModule, { logger: false, abortOnError: false }),
+  );
+
+  expect(calls).toEqual(BOOTED);
+  expect(app.get(Catalog).db).toBeInstanceOf(Database);
+  expect(() => app.get(CONNECTION)).toThrow('connection');
+});
+
+const BESTSELLERS = token<Product[]>('bestsellers');
+
+@Injectable()
+class BestsellerCache {
+  @Exposed()
+  @Eventually.Provides(BESTSELLERS)
+  load(db: Database) {
+    return db.products(['kettle']);
+  }
+}
+
+// #region optional
+@Injectable()
+class HomePage {
+  constructor(@Optional() @Inject(BESTSELLERS) readonly bestsellers: Product[] = []) {}
+}
+// #endregion
+
+// #region feature
+@Module({
+  imports: [EventualModule.forFeature({ providers: [BestsellerCache] })],
+  providers: [HomePage],
+})
+class HomeModule {}
+// #endregion
+
+it('lets a feature graph use what the root exposes', async () => {
+  const root = { imports: [ConfigModule], providers: [Infrastructure] };
+  const app = await createApp({ imports: [HomeModule] }, root);
+
+  expect(app.get(HomePage).bestsellers).toEqual([KETTLE]);
+});
+
+it('boots without a failed key whose only consumer is optional', async () => {
+  class BrokenDatabase {
+    @Exposed()
+    @Eventually.Provides(Database)
+    connect(): Promise<Database> {
+      return Promise.reject(new Error('refused'));
+    }
+  }
+  const root = { providers: [BrokenDatabase], skipFailed: true };
+  const app = await createApp({ imports: [HomeModule] }, root);
+
+  expect(app.get(HomePage).bestsellers).toEqual([]);
+});
+
+it('takes its options from a factory', async () => {
+  @Module({
+    imports: [
+      // #region async
+      EventualModule.forRootAsync({
+        imports: [ConfigModule],
+        providers: [Infrastructure],
+        inject: [ConfigService],
+        useFactory: (config: ConfigService) => ({
+          timeout: Number(config.get('BOOT_TIMEOUT', 30_000)),
+        }),
+      }),
+      // #endregion
+    ],
+  })
+  class AsyncModule {}
+  closeAfterTest(
+    await NestFactory.createApplicationContext(AsyncModule, { logger: false, abortOnError: false }),
+  );
+
+  expect(calls).toEqual(BOOTED);
+});
+
+it('boots without Nest', async () => {
+  // #region builder
+  const injector = await new EventualBuilder()
+    .add(Infrastructure)
+    .bind(ConfigService, config) // a value, or a promise of one
+    .join();
+
+  const product = await injector.get(Database).product('kettle');
+  await injector.close();
+  // #endregion
+
+  expect(product).toBe(KETTLE);
+  expect(calls).toEqual([...BOOTED, 'product kettle', 'close postgres://shop']);
+});
