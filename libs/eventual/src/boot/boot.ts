@@ -1,16 +1,19 @@
-import { EventualBootError, EventualTimeoutError } from '../errors/errors.js';
+import { EventualBootError, EventualClosedError, EventualTimeoutError } from '../errors/errors.js';
 import { listing, summary } from '../errors/listing.js';
 import type { Graph, Node } from '../graph/node.js';
-import { compile, type Step } from '../graph/plan.js';
+import { compile, WANTED, type Step } from '../graph/plan.js';
 import type { Outcome } from '../graph/policies.js';
-import { blockedBy, originOfFailure, progressOf } from '../run/diagnosis.js';
+import { originOfFailure, progressOf } from '../run/diagnosis.js';
 import type { Monitor } from '../run/events.js';
 import { Execution } from '../run/execution.js';
 import { Host, type Log } from '../run/host.js';
 import { Labels } from '../run/recorder.js';
 import { droppable, ignore } from '../run/thenable.js';
 import { BootReport } from './boot-report.js';
+import { closeBoot } from './close-boot.js';
 import { DEFAULT_BOOT_TIMEOUT, DEFAULT_SHUTDOWN_TIMEOUT, type BootOptions } from './options.js';
+import type { Starting } from './startup.js';
+import { afterTermination } from './termination.js';
 
 const REMINDER_INTERVAL = 5_000;
 
@@ -22,11 +25,13 @@ export interface BootGraph {
 }
 
 /** The one run of a boot graph. It stays open, holding the values, until `close`. */
-export class Boot {
+export class Boot implements Starting {
   /** Rejects only after the rollback, because Nest ends the process when it hears of a failure. */
   readonly done: Promise<void>;
   /** With `skipFailed`: one for each method that failed by itself. */
   readonly failures: EventualBootError[] = [];
+  /** Ends whatever has taken early values from an unfinished boot, before they are disposed. */
+  releaseUsers: ((outcome: Outcome, cause: unknown) => Promise<void>) | undefined;
   private readonly run: Execution;
   private readonly report: BootReport | undefined;
   private readonly results = new Map<Node, { value: unknown } | { skipped: EventualBootError }>();
@@ -34,6 +39,8 @@ export class Boot {
   private readonly errors = new Map<Step, EventualBootError>();
   private readonly timers: NodeJS.Timeout[] = [];
   private readonly roots: readonly Node[];
+  /** The slots that the entry points need whatever happens, so not the lazy ones. */
+  private needed: Set<number> | undefined;
   private settle!: { resolve(): void; reject(error: unknown): void };
   private closing: Promise<void> | undefined;
 
@@ -103,7 +110,10 @@ export class Boot {
   async get(node: Node, ifSkipped: (error: EventualBootError) => unknown): Promise<unknown> {
     if (!this.results.has(node))
       await this.run.get(this.run.scheduler.plan.slots.get(node)!).catch(ignore);
-    if (this.closed) await this.done;
+    if (this.closed) {
+      await this.done;
+      throw new EventualClosedError('run');
+    }
     return this.read(node, ifSkipped);
   }
 
@@ -120,7 +130,13 @@ export class Boot {
     const message =
       `The boot was interrupted: ${summary(cause)}` +
       (running.length > 0 ? `\nStill running: ${listing(running)}.` : '');
-    return this.rollBack(outcome, new EventualBootError(running[0], [], cause, message));
+    const error = new EventualBootError(running[0], [], cause, message);
+    return this.fail(outcome === 'succeeded' ? 'cancelled' : outcome, error);
+  }
+
+  /** `close`, for a caller that has nobody to tell of the disposers' errors but the log. */
+  rollBack(outcome: Outcome, cause: unknown): Promise<void> {
+    return this.close(outcome, cause).catch((failure) => this.logFailure(failure));
   }
 
   private record(node: Node, result: { value: unknown } | { skipped: EventualBootError }): void {
@@ -145,7 +161,7 @@ export class Boot {
       ? origin.node.kind !== 'effect'
       : known && origin.node === node;
     if (!tolerated || this.source.consumersOf(node).length > 0) {
-      return void this.rollBack('failed', error);
+      return void this.fail('failed', error);
     }
     if (isNew && !known) {
       this.failures.push(error);
@@ -156,8 +172,17 @@ export class Boot {
 
   private failureOf(origin: Step): EventualBootError {
     const { scheduler } = this.run;
-    const blocked = this.withConsumers([origin.node], blockedBy(scheduler, origin));
+    const blocked = this.withConsumers([origin.node], this.blockedBy(origin));
     return new EventualBootError(origin.node.name, blocked, scheduler.values[origin.slot]);
+  }
+
+  /** Being wanted is not the test: a sync method can fail before every entry point has been asked for. */
+  private blockedBy(origin: Step): Node[] {
+    const { plan, states } = this.run.scheduler;
+    const needed = (this.needed ??= closure(plan.roots, (slot) => plan.steps[slot].inputs));
+    return [...closure(origin.casualties, (slot) => plan.steps[slot].casualties)]
+      .filter((slot) => plan.steps[slot].isMethod && (needed.has(slot) || states[slot] & WANTED))
+      .map((slot) => plan.steps[slot].node);
   }
 
   private withConsumers(stuck: readonly Node[], blocked: readonly Node[]): string[] {
@@ -175,37 +200,34 @@ export class Boot {
     const running = progress.running.map(({ name }) => name);
     const blocked = this.withConsumers(progress.running, progress.waiting);
     const cause = new EventualTimeoutError('The boot', timeout, running, blocked);
-    void this.rollBack('failed', new EventualBootError(running[0], blocked, cause, cause.message));
+    void this.fail('failed', new EventualBootError(running[0], blocked, cause, cause.message));
   }
 
-  private rollBack(outcome: Outcome, error: EventualBootError): Promise<void> {
+  private fail(outcome: Outcome, error: EventualBootError): Promise<void> {
     this.stopTimers();
-    this.closing = this.dispose(outcome, error)
-      .catch((failure: Error) => this.run.setup.host.logError(failure.message, failure.cause))
-      .then(() => this.settle.reject(error));
+    this.closing = this.dispose(outcome, error).catch((failure) => this.logFailure(failure));
+    void this.closing.then(afterTermination).then(() => this.settle.reject(error));
     return this.closing;
   }
 
-  private async dispose(outcome: Outcome, reason?: EventualBootError): Promise<void> {
-    const { run } = this;
-    const { host } = run.setup;
+  private dispose(outcome: Outcome, error?: EventualBootError): Promise<void> {
     const { shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT } = this.options;
-    let failure: unknown;
-    run.close(outcome, reason, (error) => (failure = error));
-    // Unlike a request, a boot waits for values that arrive late: nobody else would dispose them.
-    const { steps } = run.scheduler.plan;
-    await host.until(
-      () => !run.occupiedSlots().some((slot) => steps[slot].disposes),
-      run.gracePeriod,
-    );
-    const held = run.scheduler.running > 0 ? run.gracePeriod : 0;
-    if (!(await host.until(() => host.cleaning === 0, held + shutdownTimeout))) {
-      this.log.error(`Gave up waiting for the disposer of ${listing(run.teardown!.disposing)}.`);
-    }
-    if (failure) throw failure;
+    const { releaseUsers } = this;
+    const first = error && releaseUsers && (() => releaseUsers(outcome, error));
+    return closeBoot(this.run, { outcome, reason: error, first, patience: shutdownTimeout });
+  }
+
+  private logFailure(failure: unknown): void {
+    this.run.setup.host.logError(summary(failure), (failure as Error).cause);
   }
 
   private stopTimers(): void {
     for (const timer of this.timers) clearTimeout(timer);
   }
+}
+
+function closure(from: readonly number[], next: (slot: number) => readonly number[]): Set<number> {
+  const found = new Set(from);
+  for (const slot of found) for (const other of next(slot)) found.add(other);
+  return found;
 }

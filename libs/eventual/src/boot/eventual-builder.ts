@@ -1,15 +1,17 @@
 import { Logger } from '@nestjs/common';
 import { bind, readBinding } from '../declare/bind.js';
-import { readBootProviders } from '../declare/read-boot.js';
+import { isCustomProvider, readBootProviders } from '../declare/read-boot.js';
 import { summary } from '../errors/listing.js';
-import type { Binding } from '../graph/binding.js';
+import { unreadableBinding, type Binding } from '../graph/binding.js';
 import type { Executor } from '../graph/policies.js';
-import type { Key } from '../keys/key.js';
+import { isClass, keyName, type Key } from '../keys/key.js';
 import type { Monitor } from '../run/events.js';
 import { ignore } from '../run/thenable.js';
 import { exposedNode, Injector, rethrow, type EventualInjector } from './injector.js';
 import type { BootOptions } from './options.js';
 import { startStandalone, withOwners, type Standalone } from './standalone.js';
+
+const WHERE = 'the EventualBuilder';
 
 /** A boot that is under way. */
 export interface StartedBoot {
@@ -31,7 +33,7 @@ export class EventualBuilder {
 
   /** Adds classes, which are built from the graph, or instances. */
   add(...providers: readonly object[]): this {
-    return this.change(() => this.providers.push(...providers));
+    return this.change(() => providers.forEach((each) => this.providers.push(each)));
   }
 
   /** Gives the graph a key that none of its methods provides. */
@@ -59,11 +61,13 @@ export class EventualBuilder {
   start(): StartedBoot {
     return (this.started ??= begin(() => {
       const bindings = [
-        ...readBootProviders(this.providers, 'the EventualBuilder'),
+        ...readBootProviders(this.providers, WHERE),
+        ...this.providers.filter(isCustomProvider).map(({ provide }) => needsNest(provide)),
         ...this.values,
       ];
       const remedy = 'Add a class that provides it, or give it with bind(key, value).';
-      return startStandalone(withOwners(bindings), this.bootOptions, this.monitors, remedy);
+      const built = withOwners(bindings, this.providers.filter(isClass));
+      return startStandalone(built, this.bootOptions, this.monitors, remedy);
     }));
   }
 
@@ -79,6 +83,18 @@ export class EventualBuilder {
   }
 }
 
+function needsNest(key: Key): Binding {
+  const name = keyName(key);
+  return unreadableBinding(WHERE, [
+    {
+      kind: 'invalid-declaration',
+      where: WHERE,
+      message: `{ provide: ${name}, … } is a provider for Nest, which an EventualBuilder does not use.`,
+      remedy: `Add the class itself, or give the value with bind(${name}, value).`,
+    },
+  ]);
+}
+
 export function begin(launch: () => Standalone): StartedBoot {
   const launched = new Promise<Standalone>((resolve) => resolve(launch()));
   const joined = launched.then(async ({ boot, exposed }) => {
@@ -92,9 +108,11 @@ export function begin(launch: () => Standalone): StartedBoot {
     async get<T>(key: Key<T>): Promise<T> {
       listeners++;
       const { boot, exposed } = await launched;
-      const value = await boot.get(exposedNode(exposed, key), rethrow);
-      listeners--;
-      return value as T;
+      try {
+        return (await boot.get(exposedNode(exposed, key), rethrow)) as T;
+      } finally {
+        if (!boot.closed) listeners--;
+      }
     },
     join() {
       listeners++;
@@ -102,10 +120,7 @@ export function begin(launch: () => Standalone): StartedBoot {
     },
     close() {
       listeners++;
-      return launched.then(
-        ({ boot }) => boot.close(boot.ready ? 'succeeded' : 'cancelled', 'it was closed.'),
-        ignore,
-      );
+      return launched.then(({ boot }) => boot.close('succeeded', 'it was closed.'), ignore);
     },
   };
 }

@@ -68,7 +68,7 @@ export class Injector implements EventualInjector {
         return [{ ...base, name: method, skipped: true, compute: () => rethrow(cause) }];
       }
       // A collection is taken apart again, so that the application's graphs can add to it.
-      const value = this.get(key);
+      const value = this.boot.read(node, rethrow);
       if (tokenKind(key) === 'set')
         return [{ ...valueBinding(key, value), ...base, part: { kind: 'elements' } }];
       if (tokenKind(key) !== 'map') return [{ ...valueBinding(key, value), ...base }];

@@ -18,5 +18,17 @@ export interface BootOptions {
   readonly report?: 'summary' | 'table' | false;
 }
 
+/** What a factory or a builder may set. */
+export const BOOT_OPTIONS: readonly (keyof BootOptions | 'monitors')[] = [
+  'timeout',
+  'skipFailed',
+  'concurrency',
+  'executor',
+  'gracePeriod',
+  'shutdownTimeout',
+  'report',
+  'monitors',
+];
+
 export const DEFAULT_BOOT_TIMEOUT = 60_000;
 export const DEFAULT_SHUTDOWN_TIMEOUT = 10_000;

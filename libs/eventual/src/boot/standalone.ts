@@ -8,9 +8,11 @@ import type { Outside } from '../graph/scope.js';
 import { inGraph } from '../errors/problem.js';
 import type { Key } from '../keys/key.js';
 import type { Monitor } from '../run/events.js';
+import { ignore } from '../run/thenable.js';
 import { Boot } from './boot.js';
 import { BootLinker } from './link-boot.js';
 import type { BootOptions } from './options.js';
+import { Startup } from './startup.js';
 
 export interface Standalone {
   readonly boot: Boot;
@@ -18,10 +20,11 @@ export interface Standalone {
 }
 
 /** With no Nest to build them, the classes whose methods are bound are built from the graph too. */
-export function withOwners(bindings: readonly Binding[]): Binding[] {
-  const owners = new Set(
-    bindings.flatMap(({ method }) => (method && 'owner' in method ? method.owner : [])),
-  );
+export function withOwners(bindings: readonly Binding[], others: readonly Key[] = []): Binding[] {
+  const owners = new Set([
+    ...bindings.flatMap(({ method }) => (method && 'owner' in method ? method.owner : [])),
+    ...others,
+  ]);
   for (const { key } of bindings) owners.delete(key!);
   return [...bindings, ...Array.from(owners, ownerBinding)];
 }
@@ -48,6 +51,7 @@ export function startStandalone(
   if (problems.length > 0) throw new EventualWiringError(problems);
   const source = { graph: linker.graph, consumersOf: () => [] };
   const boot = new Boot(source, options, monitors, new Logger('Eventual'));
+  Startup.watch(boot, () => boot.done).catch(ignore);
   boot.start();
   return { boot, exposed };
 }

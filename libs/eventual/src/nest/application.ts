@@ -9,7 +9,7 @@ import { Host } from '../run/host.js';
 import { Program } from '../run/program.js';
 import { droppable, ignore } from '../run/thenable.js';
 import type { Lifecycle } from './lifecycle.js';
-import type { EventualRootOptions } from './module-options.js';
+import { OPTIONS_FACTORY, type EventualRootOptions } from './module-options.js';
 import { loadMonitors } from './monitors.js';
 import type { BootWiring } from './wiring/wire-boot.js';
 import { missingRoot, type Wiring } from './wiring/wiring.js';
@@ -22,7 +22,7 @@ interface Started {
 
 /** The library as it runs in one Nest application: what its providers and components call. */
 export class Application {
-  private readonly boots = new Map<BootWiring, Started>();
+  private readonly boots = new WeakMap<BootWiring, Started>();
 
   private constructor(
     private readonly lifecycle: Lifecycle,
@@ -38,7 +38,7 @@ export class Application {
     root: ModuleRef,
   ): Promise<Application> {
     const options = given ?? {};
-    const flaws = checkOptions('The factory of forRootAsync()', options);
+    const flaws = checkOptions(OPTIONS_FACTORY, options);
     if (flaws.length > 0) throw new EventualWiringError(flaws.map((flaw) => inGraph('boot', flaw)));
     const { container } = wiring;
     const monitors = await loadMonitors(
@@ -61,7 +61,10 @@ export class Application {
     const wired = this.wiring.bootOf(moduleRef);
     const { boot, done } = this.start(wired);
     const provider = this.wiring.container.moduleOf(moduleRef).providers.get(key)!;
-    return boot.get(wired.exposed.get(provider)!, ignore).catch(() => done);
+    return boot.get(wired.exposed.get(provider)!, ignore).catch(async (error: unknown) => {
+      await done;
+      throw error;
+    });
   }
 
   program(moduleRef: ModuleRef, component: Key, singletons: ReadonlyMap<Key, unknown>): Program {
@@ -75,7 +78,6 @@ export class Application {
     lifecycle.assertOpen();
     const source = { graph: wired.graph, consumersOf: wiring.consumersOf.bind(wiring, wired) };
     const boot = new Boot(source, options, host.monitors, host.log);
-    // The failure of a lazily loaded module is its own: the application goes on.
     const done = wired === wiring.boots[0] ? lifecycle.booting(boot) : lifecycle.adopt(boot);
     this.boots.set(wired, (started = { boot, done: droppable(done) }));
     boot.start();

@@ -87,6 +87,6 @@ function exposing(key: Key, where: string): Provider {
 }
 
 /** Nest 10 merges dynamic modules that print alike, and classes of one name print alike. */
-function uniqueToken(): string {
+export function uniqueToken(): string {
   return `EventualBoot(${randomUUID()})`;
 }

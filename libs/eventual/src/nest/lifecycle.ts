@@ -2,32 +2,36 @@ import type { Server } from 'node:http';
 import { Logger, type BeforeApplicationShutdown, type OnApplicationShutdown } from '@nestjs/common';
 import type { HttpAdapterHost } from '@nestjs/core';
 import type { Boot } from '../boot/boot.js';
-import { DEFAULT_SHUTDOWN_TIMEOUT } from '../boot/options.js';
-import { EventualClosedError } from '../errors/errors.js';
+import { DEFAULT_BOOT_TIMEOUT, DEFAULT_SHUTDOWN_TIMEOUT } from '../boot/options.js';
+import { Startup, type Starting } from '../boot/startup.js';
+import { afterTermination } from '../boot/termination.js';
+import { EventualBootError, EventualClosedError, EventualTimeoutError } from '../errors/errors.js';
 import type { Outcome } from '../graph/policies.js';
 import { Host } from '../run/host.js';
-import { onTermination } from './termination.js';
-import { enlist } from './with-rollback.js';
+import { stopKeepingAlive } from './keep-alive.js';
 
 /** The time that requests cancelled at the deadline get to send their 503. */
 const LAST_WORDS = 1_000;
 
 /** Ends the library's part of an application, by shutdown or by rollback: runs first, then boot values. */
-export class Lifecycle implements BeforeApplicationShutdown, OnApplicationShutdown {
+export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplicationShutdown {
   private host = new Host(new Logger('Eventual'));
   private shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT;
-  private readonly boots: Boot[];
+  private main: Boot | undefined;
+  private readonly lazy = new Set<Boot>();
   private readonly timers: NodeJS.Timeout[] = [];
+  private releasing: Promise<void> | undefined;
   private ending: Promise<void> | undefined;
-  private stopListening: (() => void) | undefined;
-  private readonly underRollback: boolean;
 
   constructor(
     private readonly adapterHost: HttpAdapterHost,
-    completed: Boot | undefined,
+    private readonly completed: Boot | undefined,
   ) {
-    this.boots = completed ? [completed] : [];
-    this.underRollback = enlist(this);
+    Startup.enlist(this);
+  }
+
+  get ready(): boolean {
+    return this.main?.ready ?? false;
   }
 
   manage(host: Host, shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT): void {
@@ -37,38 +41,55 @@ export class Lifecycle implements BeforeApplicationShutdown, OnApplicationShutdo
   }
 
   assertOpen(): void {
-    if (this.ending) throw new EventualClosedError('application');
+    if (this.ending ?? this.releasing) throw new EventualClosedError('application');
   }
 
-  /** Rolls back if `step` fails, before Nest hears of it and ends the process. */
-  async guard<T>(step: () => T | Promise<T>): Promise<T> {
+  /**
+   * Rolls back if `step` fails, before Nest hears of it and ends the process. Nest listens for
+   * signals only once there is an application, so until then they are caught here.
+   */
+  guard<T>(step: () => T | Promise<T>): Promise<T> {
+    return Startup.watch(this, async () => {
+      try {
+        return await step();
+      } catch (error) {
+        await this.rollBack('failed', error);
+        await afterTermination();
+        throw error;
+      }
+    });
+  }
+
+  /** The options hold the boot's deadline, so their own factory can only have the default one. */
+  async configure<T>(name: string, factory: () => T | Promise<T>): Promise<T> {
+    let timer: NodeJS.Timeout | undefined;
+    const overdue = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => {
+        const cause = new EventualTimeoutError(name, DEFAULT_BOOT_TIMEOUT, [name], []);
+        reject(new EventualBootError(name, [], cause, cause.message));
+      }, DEFAULT_BOOT_TIMEOUT);
+      this.timers.push(timer);
+    });
     try {
-      return await step();
-    } catch (error) {
-      await this.rollBack('failed', error);
-      throw error;
-    }
-  }
-
-  adopt(boot: Boot): Promise<void> {
-    this.boots.push(boot);
-    return boot.done;
-  }
-
-  /** Nest listens for signals only once there is an application. Until then, we do. */
-  async booting(boot: Boot): Promise<void> {
-    this.stopListening = onTermination((signal) =>
-      this.rollBack('cancelled', `${signal} was received.`),
-    );
-    try {
-      await this.guard(() => this.adopt(boot));
+      return await this.guard(() => Promise.race([factory(), overdue]));
     } finally {
-      if (!this.underRollback) this.started();
+      clearTimeout(timer);
     }
   }
 
-  started(): void {
-    this.stopListening?.();
+  /** The application stands or falls with this boot. */
+  booting(boot: Boot): Promise<void> {
+    this.main = boot;
+    boot.releaseUsers = (outcome, cause) => this.releaseUsers(outcome, cause);
+    return this.guard(() => boot.done);
+  }
+
+  /** The failure of a lazily loaded module is its own: the application goes on. */
+  adopt(boot: Boot): Promise<void> {
+    this.lazy.add(boot);
+    Startup.enlist(boot);
+    boot.done.catch(() => this.lazy.delete(boot));
+    return boot.done;
   }
 
   rollBack(outcome: Outcome, cause: unknown): Promise<void> {
@@ -78,14 +99,11 @@ export class Lifecycle implements BeforeApplicationShutdown, OnApplicationShutdo
   /** Nest closes the HTTP server next, and waits for its requests. The deadline bounds that too. */
   beforeApplicationShutdown(): void {
     if (this.ending) return;
-    const server = this.adapterHost.httpAdapter?.getHttpServer() as Partial<Server> | undefined;
-    // `close()` ends only the connections that are idle now. Those that become idle later would
-    // hold the process for the whole keep-alive timeout. `closeIdleConnections()` is no way out,
-    // as it also cuts responses that are written but not yet sent.
-    if (server?.listening)
-      Object.assign(server, { keepAliveTimeout: 1, keepAliveTimeoutBuffer: 0 });
+    const server = this.adapterHost.httpAdapter?.getHttpServer() as Server | undefined;
+    if (server?.listening) stopKeepingAlive(server);
     const atDeadline = (): void => {
       this.host.cancelAll();
+      // An HTTP/2 server has no such method.
       this.timers.push(setTimeout(() => server?.closeAllConnections?.(), LAST_WORDS));
     };
     this.timers.push(setTimeout(atDeadline, this.shutdownTimeout));
@@ -96,24 +114,34 @@ export class Lifecycle implements BeforeApplicationShutdown, OnApplicationShutdo
     host.accepting = false;
     await host.until(() => !host.hasOpenRuns, this.shutdownTimeout);
     await (this.ending ??= this.end('succeeded', 'the application was closed.'));
-    for (const timer of this.timers) clearTimeout(timer);
   }
 
   private async end(outcome: Outcome, cause: unknown): Promise<void> {
-    const { host, boots } = this;
+    for (const timer of this.timers) clearTimeout(timer);
+    // An unfinished boot must start nothing more, and sees to its users itself.
+    if (this.ready) await this.releaseUsers(outcome, cause);
+    await this.main?.rollBack(outcome, cause);
+    await this.releaseUsers(outcome, cause);
+    await this.completed?.rollBack(outcome, cause);
+  }
+
+  /** Ends all that may be using the main boot's values. */
+  private releaseUsers(outcome: Outcome, cause: unknown): Promise<void> {
+    return (this.releasing ??= this.endRuns().then(async () => {
+      for (const boot of [...this.lazy].reverse()) await boot.rollBack(outcome, cause);
+    }));
+  }
+
+  private async endRuns(): Promise<void> {
+    const { host } = this;
     host.cancelAll();
     if (!(await host.until(() => host.cleaning === 0, host.gracePeriod + this.shutdownTimeout))) {
       host.log.error(`Gave up waiting for the disposers of ${host.cleaning} closed run(s).`);
     }
     // A method that its run has abandoned may still be using a boot value.
-    if (boots.some((boot) => boot.disposes)) {
+    if ([this.completed, this.main, ...this.lazy].some((boot) => boot?.disposes)) {
       const graceLeft = host.lastAbandonedAt + host.gracePeriod - performance.now();
       await host.until(() => host.lingering === 0, graceLeft);
-    }
-    for (const boot of boots.toReversed()) {
-      await boot
-        .close(outcome, cause)
-        .catch((error: Error) => host.logError(error.message, error.cause));
     }
   }
 }

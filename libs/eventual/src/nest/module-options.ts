@@ -33,3 +33,5 @@ export interface EventualRootAsyncOptions extends RootGraphOptions {
   readonly inject?: FactoryProvider['inject'];
   readonly useFactory: (...args: never[]) => EventualOptions | Promise<EventualOptions>;
 }
+
+export const OPTIONS_FACTORY = 'The factory of forRootAsync()';
