@@ -1,3 +1,7 @@
+// For projects whose own `lib` is older: errors have a cause, and runs are disposable.
+/// <reference lib="es2022.error" preserve="true" />
+/// <reference lib="esnext.disposable" preserve="true" />
+
 // Keys, and the forms of asking for them
 export { token, typed, type Key, type Token } from './keys/key.js';
 export { lazy, lazyEach, optional, provider, scoped, settled, settledEach } from './keys/ask.js';

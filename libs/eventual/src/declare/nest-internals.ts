@@ -4,8 +4,8 @@
  * context id. The consumers in test/package hold each of these to Nest 10, 11 and 12.
  */
 import { Scope } from '@nestjs/common';
-import { ContextIdFactory, ModuleRef, type ContextId, type ModulesContainer } from '@nestjs/core';
-import { MetadataScanner, type ExternalContextCreator } from '@nestjs/core';
+import { ContextIdFactory, MetadataScanner, ModuleRef, ModulesContainer } from '@nestjs/core';
+import type { ContextId, ExternalContextCreator } from '@nestjs/core';
 import { GuardsConsumer } from '@nestjs/core/guards/guards-consumer.js';
 import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
 import { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
@@ -126,9 +126,26 @@ export function injectionPointsOf({ inject, metatype }: NestProvider): Injection
   );
 }
 
-/** Nest hands out a provider that uses `forwardRef` before its constructor has run. */
-export async function constructed(provider: NestProvider): Promise<void> {
-  if (provider.forwardRef) await provider.settlementSignal?.asPromise();
+export function usesForwardRef(provider: NestProvider): boolean {
+  return provider.forwardRef === true;
+}
+
+/**
+ * The finished form of a `value` that `ModuleRef.create` has injected. Nest hands out a provider
+ * that uses `forwardRef` before its constructor has run, and older versions give the placeholder
+ * of a transient one, whose constructor never runs.
+ */
+export async function constructed(provider: NestProvider, value?: unknown): Promise<unknown> {
+  if (usesForwardRef(provider)) await provider.settlementSignal?.asPromise();
+  if (provider.scope !== Scope.TRANSIENT || value !== provider.instance) return value;
+  return moduleRefOf(provider.host!).resolve(provider.token as string, undefined, { strict: true });
+}
+
+/** Nest calls a factory as a method of its record, which leads to the container. */
+export function modulesOfFactory(self: unknown): ModulesContainer | undefined {
+  const host = (self as NestProvider | undefined)?.host;
+  const provider = host && lookUp(host, ModulesContainer);
+  return provider && (implementationOf(provider) as (() => ModulesContainer) | undefined)?.();
 }
 
 /**

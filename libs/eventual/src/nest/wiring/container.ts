@@ -8,6 +8,7 @@ import {
   lookUp,
   membersOf,
   moduleRefOf,
+  usesForwardRef,
   type NestModule,
   type NestProvider,
 } from '../../declare/nest-internals.js';
@@ -74,7 +75,8 @@ export class Container {
 export function circleOf(start: NestProvider): Path | undefined {
   const paths = new Map<NestProvider, Path>([[start, []]]);
   for (const [provider, path] of paths) {
-    if (provider.forwardRef || provider.token === APPLICATION || isExposing(provider)) continue;
+    if (usesForwardRef(provider) || provider.token === APPLICATION || isExposing(provider))
+      continue;
     for (const { token } of injectionPointsOf(provider)) {
       const next = lookUp(provider.host!, token);
       if (next === start) return path;

@@ -1,6 +1,5 @@
 import type { FactoryProvider } from '@nestjs/common';
-import { ModulesContainer } from '@nestjs/core';
-import { implementationOf, lookUp, type NestProvider } from '../../declare/nest-internals.js';
+import { modulesOfFactory } from '../../declare/nest-internals.js';
 import { strayInjections } from './stray-injections.js';
 import { Wiring } from './wiring.js';
 
@@ -19,10 +18,3 @@ export const EARLY_CHECK: FactoryProvider = {
     return null;
   },
 };
-
-/** Nest calls a factory as a method of its record, which leads to the container. */
-function modulesOfFactory(self: unknown): ModulesContainer | undefined {
-  const host = (self as NestProvider | undefined)?.host;
-  const provider = host && lookUp(host, ModulesContainer);
-  return provider && (implementationOf(provider) as (() => ModulesContainer) | undefined)?.();
-}
