@@ -8,11 +8,13 @@ import { toHttpException } from './http-errors.js';
 export class EventualErrorFilter implements ExceptionFilter {
   constructor(private readonly adapterHost: HttpAdapterHost) {}
 
-  catch(error: EventualError, host: ArgumentsHost): unknown {
-    if (host.getType() !== 'http') throw error;
-    return new BaseExceptionFilter(this.adapterHost.httpAdapter).catch(
-      toHttpException(error),
-      host,
-    );
+  /** Outside HTTP, a filter that returns nothing leaves the error to Nest's default one. */
+  catch(error: EventualError, host: ArgumentsHost): void {
+    const type = host.getType<string>();
+    if (type === 'http') {
+      new BaseExceptionFilter(this.adapterHost.httpAdapter).catch(toHttpException(error), host);
+    } else if (type === 'graphql' && toHttpException(error) !== error) {
+      throw toHttpException(error);
+    }
   }
 }

@@ -33,11 +33,14 @@ export interface RequestSource<T = unknown> {
   readonly '~gives': T;
 }
 
+/** The parts of an HTTP request that `from` reads. */
+export type HttpRequest = Partial<Record<'params' | 'query' | 'headers' | 'body', unknown>>;
+
 export interface Source {
   readonly in: 'path' | 'query' | 'header' | 'body' | 'context';
   readonly name?: string;
   readonly parsers: readonly Parser[];
-  read(context: ExecutionContext): unknown;
+  read(context: ExecutionContext, request?: HttpRequest): unknown;
 }
 
 export interface From {
@@ -56,25 +59,25 @@ export interface From {
   body<T>(...parsers: Parsers<T>): RequestSource<T>;
   /** Anything else, on any transport. What `read` throws reaches the caller unchanged. */
   context<T>(read: (context: ExecutionContext) => T | PromiseLike<T>): RequestSource<T>;
+  context<T>(
+    read: (context: ExecutionContext) => unknown,
+    ...parsers: Parsers<T>
+  ): RequestSource<T>;
 }
 
-function part(where: Source['in'], property: string): (...args: unknown[]) => Source {
+function part(where: Source['in'], property: keyof HttpRequest): (...args: unknown[]) => Source {
   return (...args) => {
     const name = typeof args[0] === 'string' ? (args.shift() as string) : undefined;
-    const field = where === 'header' ? name?.toLowerCase() : name;
-    const unusable = args.findIndex((parser) => !isParser(parser));
-    if (unusable >= 0) {
-      throw new TypeError(
-        `The ${where} ${name ? `"${name}" ` : ''}is given a parser that is neither a Standard Schema nor a ` +
-          `pipe${args[unusable] === undefined ? ': it is undefined, likely through a circular import' : ''}.`,
-      );
+    if (name === undefined && (where === 'path' || where === 'header')) {
+      throw new TypeError(`from.${where === 'path' ? 'param' : where}() needs a name.`);
     }
+    const field = where === 'header' ? name?.toLowerCase() : name;
     return {
       in: where,
       name,
-      parsers: args as Parser[],
-      read(context) {
-        const whole = context.getArgByIndex<Record<string, unknown>>(0)[property];
+      parsers: toParsers(args, name ? `${where} "${name}"` : where),
+      read(_, request) {
+        const whole = request![property];
         if (field === undefined) return whole;
         const has = typeof whole === 'object' && whole !== null && Object.hasOwn(whole, field);
         return has ? (whole as Record<string, unknown>)[field] : undefined;
@@ -83,10 +86,26 @@ function part(where: Source['in'], property: string): (...args: unknown[]) => So
   };
 }
 
-function isParser(parser: unknown): boolean {
-  return (
-    typeof parser === 'function' || '~standard' in Object(parser) || 'transform' in Object(parser)
+function context(read: Source['read'], ...parsers: unknown[]): Source {
+  if (typeof read !== 'function') throw new TypeError('from.context() needs a function.');
+  return { in: 'context', parsers: toParsers(parsers, 'context'), read: (each) => read(each) };
+}
+
+function toParsers(given: readonly unknown[], subject: string): Parser[] {
+  const unusable = given.findIndex((parser) => !isParser(parser));
+  if (unusable < 0) return given as Parser[];
+  const cause =
+    given[unusable] === undefined ? ': it is undefined, likely through a circular import' : '';
+  throw new TypeError(
+    `The ${subject} is given a parser that is neither a Standard Schema nor a pipe${cause}.`,
   );
+}
+
+function isParser(parser: unknown): boolean {
+  if ('~standard' in Object(parser)) return true;
+  return typeof parser === 'function'
+    ? parser.prototype !== undefined
+    : 'transform' in Object(parser);
 }
 
 /** The sources for a component's `request` option. */
@@ -95,7 +114,7 @@ export const from = {
   query: part('query', 'query'),
   header: part('header', 'headers'),
   body: part('body', 'body'),
-  context: (read: Source['read']): Source => ({ in: 'context', parsers: [], read }),
+  context,
 } as unknown as From;
 
 export function sourcesOf(component: Key): Map<string, Source | undefined> {

@@ -29,9 +29,14 @@ class EventualHttpException extends HttpException {
       cause: original.cause ?? original,
     });
     Object.assign(this, { ...original });
+    // GraphQL shows this, where HTTP shows the response.
+    this.message = [message].flat().join('; ');
   }
 }
 brandAsEventual(EventualHttpException.prototype);
+
+/** All who wait for a run get the same error from it, and a timeout is logged once. */
+const answers = new WeakMap<EventualError, HttpException | undefined>();
 
 /**
  * The HTTP answer to one of the library's errors, with no method names in it. Any other error,
@@ -39,6 +44,19 @@ brandAsEventual(EventualHttpException.prototype);
  */
 export function toHttpException<E>(error: E): E | HttpException {
   if (error instanceof HttpException || !EventualError[Symbol.hasInstance](error)) return error;
+  const original = error as EventualError;
+  if (!answers.has(original)) answers.set(original, answerTo(original));
+  return answers.get(original) ?? error;
+}
+
+/** For GraphQL, which shows its clients the message of any error. Nest has logged this one. */
+export function toPublicError(error: unknown): unknown {
+  const answer = toHttpException(error);
+  if (answer instanceof HttpException || !(answer instanceof EventualError)) return answer;
+  return new EventualHttpException(answer, 500, 'Internal Server Error');
+}
+
+function answerTo(error: EventualError): HttpException | undefined {
   if (error instanceof EventualInputError && error.source) {
     const { input, issues, source } = error;
     const messages = issues.map(({ path, message }) => {
@@ -62,5 +80,5 @@ export function toHttpException<E>(error: E): E | HttpException {
   if (shuttingDown || error instanceof EventualCancelledError) {
     return new EventualHttpException(error, 503, 'Service Unavailable');
   }
-  return error;
+  return undefined;
 }

@@ -1,11 +1,11 @@
-import { BadRequestException, type ExecutionContext, type PipeTransform } from '@nestjs/common';
-import type { ArgumentMetadata, Type } from '@nestjs/common';
+import { BadRequestException, HttpException } from '@nestjs/common';
+import type { ArgumentMetadata, ExecutionContext, PipeTransform, Type } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
-import { EventualInputError, type InputIssue } from '../../errors/errors.js';
+import { EventualInputError, wiringError, type InputIssue } from '../../errors/errors.js';
 import type { InputRecord } from '../../graph/binding.js';
 import { isClass } from '../../keys/key.js';
 import { isThenable } from '../../run/thenable.js';
-import type { Parser, SchemaResult, Source } from './from.js';
+import type { HttpRequest, Parser, SchemaResult, Source } from './from.js';
 
 /** Nobody reads more, and a hostile body should not be able to buy a large answer. */
 const MOST_ISSUES = 20;
@@ -28,7 +28,7 @@ export class InputReader {
   constructor(
     private readonly component: string,
     private readonly input: InputRecord,
-    private readonly source: Source,
+    readonly source: Source,
     private readonly moduleRef: ModuleRef,
   ) {
     const isText =
@@ -36,10 +36,19 @@ export class InputReader {
     this.steps = isText ? [singleText] : source.parsers.map((parser) => this.toStep(parser));
   }
 
-  read(context: ExecutionContext): unknown {
-    const raw = this.source.read(context);
+  read(context: ExecutionContext, request: HttpRequest | undefined): unknown {
+    if (!request && this.source.in !== 'context') throw this.noRequest(context.getType());
+    return this.check(this.source.read(context, request));
+  }
+
+  check(raw: unknown): unknown {
     if (!isThenable(raw)) return this.parse({ value: raw }, 0, raw === undefined);
     return Promise.resolve(raw).then((value) => this.parse({ value }, 0, value === undefined));
+  }
+
+  invalid(issues: readonly InputIssue[]): EventualInputError {
+    const { in: where, name } = this.source;
+    return new EventualInputError(this.component, this.input.name, issues, { in: where, name });
   }
 
   /** The parsers see an absent value too, so that they can supply a default. */
@@ -53,13 +62,23 @@ export class InputReader {
     if (this.input.optional && (absent || !result.issues)) return undefined;
     const issues =
       result.issues && !absent ? toIssues(result) : [{ message: 'is required', path: [] }];
-    const { in: where, name } = this.source;
-    throw new EventualInputError(this.component, this.input.name, issues, { in: where, name });
+    throw this.invalid(issues);
+  }
+
+  private noRequest(transport: string): Error {
+    const { component, input, source } = this;
+    return wiringError(component, {
+      kind: 'unfilled-input',
+      where: component,
+      key: input.name,
+      message: `The input "${input.name}" of ${component} is read from the ${source.in} of an HTTP request, and this "${transport}" call has none.`,
+      remedy: 'Read it with from.context(), or pass it to produce().',
+    });
   }
 
   private toStep(parser: Parser): Step {
     if ('~standard' in parser) return (value) => parser['~standard'].validate(value);
-    const { key } = this.input;
+    const { key, optional } = this.input;
     const metadata: ArgumentMetadata = {
       type: PIPE_TYPES[this.source.in],
       data: this.source.name,
@@ -72,6 +91,7 @@ export class InputReader {
       try {
         return { value: (await ready.transform(value, metadata)) as unknown };
       } catch (error) {
+        if (optional && value === undefined && error instanceof HttpException) return { value };
         return refusal(error);
       }
     };

@@ -1,14 +1,9 @@
+import { DefaultValuePipe, ParseBoolPipe, ParseFloatPipe, ParseIntPipe } from '@nestjs/common';
 import { addApiParameters, routeOf, type ApiParameter } from '../../declare/nest-internals.js';
 import { ignore, isThenable } from '../../run/thenable.js';
 import type { InputRead, WiredHandler } from '../wiring/wire-handlers.js';
 import type { Source, StandardSchema } from './from.js';
-
-interface JsonSchema {
-  readonly type?: string;
-  readonly description?: string;
-  readonly properties?: Record<string, JsonSchema>;
-  readonly required?: readonly string[];
-}
+import { toOpenApi, type JsonSchema } from './json-schema.js';
 
 type Describable = StandardSchema['~standard'] & {
   readonly jsonSchema?: { input(options: { target: string }): JsonSchema };
@@ -17,6 +12,12 @@ type Describable = StandardSchema['~standard'] & {
 /** OpenAPI describes these by other means, and forbids them as parameters. */
 const RESERVED_HEADERS = ['accept', 'authorization', 'content-type'];
 
+const PIPE_TYPES = [
+  [ParseIntPipe, 'integer'],
+  [ParseFloatPipe, 'number'],
+  [ParseBoolPipe, 'boolean'],
+] as const;
+
 /** Tells `@nestjs/swagger` what a handler's component reads. What the handler documents itself stays. */
 export function documentHandler({ parameter, reads }: WiredHandler): void {
   const { host, method, entryPoint } = parameter;
@@ -24,7 +25,9 @@ export function documentHandler({ parameter, reads }: WiredHandler): void {
   const certain = reads.filter(({ source }) => {
     if (entryPoint !== undefined) return true;
     return source.in === 'path'
-      ? routeOf(host, handler).includes(`:${source.name}`)
+      ? routeOf(host, handler)
+          .match(/(?<=:)\w+/g)
+          ?.some((name) => name === source.name)
       : source.in !== 'body';
   });
   const isField = ({ source }: InputRead): boolean =>
@@ -72,16 +75,21 @@ function standardOf({ parsers: [first] }: Source): Describable | undefined {
 function schemaOf(source: Source): JsonSchema {
   try {
     const schema = standardOf(source)?.jsonSchema?.input({ target: 'openapi-3.0' });
-    if (schema) return schema;
+    if (schema) return toOpenApi(schema);
   } catch {
     // The standard lets a library throw for a schema that JSON Schema cannot express.
   }
-  return source.in === 'body' ? {} : { type: 'string' };
+  const [, type] = PIPE_TYPES.find(([pipe]) => hasPipe(source, pipe)) ?? [];
+  return type ? { type } : source.in === 'body' ? {} : { type: 'string' };
+}
+
+function hasPipe({ parsers }: Source, pipe: abstract new (...args: never) => unknown): boolean {
+  return parsers.some((parser) => parser === pipe || parser instanceof pipe);
 }
 
 /** Only the schema knows whether it has a default. */
 function isRequired({ source, optional }: InputRead): boolean {
-  if (optional) return false;
+  if (optional || hasPipe(source, DefaultValuePipe)) return false;
   try {
     const result = standardOf(source)?.validate(undefined);
     if (isThenable(result)) result.then(ignore, ignore);

@@ -4,23 +4,38 @@ import { EventualClosedError, EventualInputError } from '../../errors/errors.js'
 import type { InputRecord } from '../../graph/binding.js';
 import { reachableFrom, type Node } from '../../graph/node.js';
 import type { Key } from '../../keys/key.js';
-import { ComponentRun } from '../../run/component-run.js';
 import type { Run } from '../../run/component.js';
 import { Execution } from '../../run/execution.js';
 import type { Program } from '../../run/program.js';
-import { droppable, isThenable } from '../../run/thenable.js';
 import { sourcesOf } from './from.js';
 import { InputReader } from './input-reader.js';
+import { RequestRun, SHARED, type DependencyRun } from './request-run.js';
 import type { RequestScope } from './request-scope.js';
 import { requestScopeOf } from './transports.js';
 
-type Read = (context: ExecutionContext) => unknown;
+type Reader = Pick<InputReader, 'read'>;
+
+interface Dependency {
+  forContext(context: ExecutionContext): DependencyRun;
+}
+
+/** What a node may come to need of a request, lazy branches and children included. */
+interface Needs {
+  /** Of the inputs, in the graph. */
+  readonly positions: readonly number[];
+  /** These have inputs of their own, which must be valid before anything starts. */
+  readonly dependencies: readonly { component: Dependency; entryPoint: string }[];
+}
 
 /** Gives each request its one run of a component. */
 export class RequestRunner {
   /** By the position of the input in the graph. */
-  readonly reads: readonly Read[];
-  private readonly needs = new Map<Node, readonly number[]>();
+  readonly readers: readonly Reader[];
+  /** By input: the components whose run for the same request fills it. */
+  private readonly dependencies = new Map<string, Dependency>();
+  private readonly needs = new Map<Node, Needs>();
+  /** Whether an input can depend on which resolver of a GraphQL operation reads it. */
+  private readonly variesByField: boolean;
 
   constructor(
     readonly program: Program,
@@ -29,34 +44,45 @@ export class RequestRunner {
   ) {
     const { name, inputs, key } = program.graph;
     const sources = sourcesOf(key!);
-    this.reads = inputs.map((input): Read => {
+    this.readers = inputs.map((input): Reader => {
       const source = sources.get(input.name);
-      if (!source)
-        return sourceless(name, input, input.dependency && singletons.get(input.dependency));
-      const reader = new InputReader(name, input, source, moduleRef);
-      return (context) => reader.read(context);
+      if (source) return new InputReader(name, input, source, moduleRef);
+      const other =
+        input.dependency && (singletons.get(input.dependency) as Dependency | undefined);
+      if (!other) return sourceless(name, input);
+      this.dependencies.set(input.name, other);
+      return runOf(other);
     });
+    this.variesByField =
+      this.dependencies.size > 0 || [...sources.values()].some((each) => each?.in === 'context');
   }
 
   runFor(context: ExecutionContext): Run {
-    const scope = requestScopeOf(context);
-    return scope.find(this) ?? this.start(scope, context);
+    const scope = requestScopeOf(context, this.program.name);
+    const run = (scope.find(this) as RequestRun | undefined) ?? this.start(scope, context);
+    const isField = this.variesByField && context.getType<string>() === 'graphql';
+    return isField ? run.seenFrom(context) : run;
   }
 
-  /** The positions of the inputs that `node` may come to need, lazy branches and children included. */
-  inputsOf(node: Node): readonly number[] {
-    let positions = this.needs.get(node);
-    if (!positions) {
+  needsOf(node: Node): Needs {
+    let needs = this.needs.get(node);
+    if (!needs) {
       const reached = reachableFrom([node]);
-      positions = this.program.graph.inputs.flatMap((input, at) =>
-        reached.has(input.node) ? at : [],
-      );
-      this.needs.set(node, positions);
+      const { inputs } = this.program.graph;
+      needs = {
+        positions: inputs.flatMap((input, at) => (reached.has(input.node) ? at : [])),
+        dependencies: [...reached].flatMap(({ binding, graph }) => {
+          const through = graph === this.program.graph ? binding?.through : undefined;
+          const component = through && this.dependencies.get(through.input);
+          return component ? { component, entryPoint: through.entryPoint } : [];
+        }),
+      };
+      this.needs.set(node, needs);
     }
-    return positions;
+    return needs;
   }
 
-  private start(scope: RequestScope, context: ExecutionContext): Run {
+  private start(scope: RequestScope, context: ExecutionContext): RequestRun {
     const { program } = this;
     const execution = new Execution(program.plan, program, true);
     const run = new RequestRun(this, execution, scope, context);
@@ -67,58 +93,23 @@ export class RequestRunner {
   }
 }
 
-/** A dependency is filled with the same request's run of that component. */
-function sourceless(component: string, input: InputRecord, dependency: unknown): Read {
-  const other = dependency as { forContext(context: ExecutionContext): Run } | undefined;
-  if (other) return (context) => other.forContext(context);
-  const message = input.dependency
-    ? 'the component that it takes a run of is not a provider of this module'
-    : `it is not in the request option of ${component}`;
-  return () => {
-    if (!input.optional)
-      throw new EventualInputError(component, input.name, [{ message, path: [] }]);
+function runOf(dependency: Dependency): Reader {
+  return {
+    read(context) {
+      const run = dependency.forContext(context);
+      return run[SHARED] ?? run;
+    },
   };
 }
 
-const READ = Promise.resolve();
-
-class RequestRun extends ComponentRun {
-  /** By the position of the input: `READ`, or the reading if it is async or has failed. */
-  private readonly readings: (Promise<void> | undefined)[] = [];
-
-  constructor(
-    private readonly runner: RequestRunner,
-    execution: Execution,
-    private readonly scope: RequestScope,
-    private readonly context: ExecutionContext,
-  ) {
-    super(runner.program, execution);
-  }
-
-  protected override readInputs(node: Node): Promise<unknown> | undefined {
-    let pending: Promise<void>[] | undefined;
-    for (const position of this.runner.inputsOf(node)) {
-      const reading = (this.readings[position] ??= this.read(position));
-      if (reading !== READ) (pending ??= []).push(reading);
-    }
-    return pending && droppable(Promise.all(pending));
-  }
-
-  protected override present(error: unknown): unknown {
-    return this.scope.present(error);
-  }
-
-  private read(position: number): Promise<void> {
-    const { program, execution } = this;
-    try {
-      const value = this.runner.reads[position](this.context);
-      if (isThenable(value)) {
-        return Promise.resolve(value).then((each) => program.supply(execution, position, each));
-      }
-      program.supply(execution, position, value);
-      return READ;
-    } catch (error) {
-      return Promise.reject(error);
-    }
-  }
+function sourceless(component: string, input: InputRecord): Reader {
+  const message = input.dependency
+    ? 'the component that it takes a run of is not a provider of this module'
+    : `it is not in the request option of ${component}`;
+  return {
+    read() {
+      if (input.optional) return undefined;
+      throw new EventualInputError(component, input.name, [{ message, path: [] }]);
+    },
+  };
 }

@@ -2,6 +2,7 @@ import { EventualCancelledError } from '../../errors/errors.js';
 import type { Outcome } from '../../graph/policies.js';
 import type { Run } from '../../run/component.js';
 import type { Execution } from '../../run/execution.js';
+import type { HttpRequest } from './from.js';
 
 interface Member {
   readonly component: object;
@@ -10,7 +11,7 @@ interface Member {
 }
 
 /**
- * The runs of one request, one for each component. A transport ends it.
+ * The runs of one request, operation or message, one for each component. A transport ends it.
  *
  * The handler has received values too, so each run is leased to it: one that is cancelled under
  * the handler, by a deadline say, stops at once but disposes nothing until `release`.
@@ -18,6 +19,8 @@ interface Member {
 export class RequestScope {
   readonly members: Member[] = [];
   private ended: { readonly outcome: Outcome; readonly cause: unknown } | undefined;
+  private handlers = 0;
+  private releaseWanted = false;
   private released = false;
 
   constructor(
@@ -25,7 +28,13 @@ export class RequestScope {
     private readonly request: object,
     /** Turns the library's errors into those that the transport's filters understand. */
     readonly present: (error: unknown) => unknown,
+    /** The HTTP request behind it, if there is one. */
+    readonly http: HttpRequest | undefined,
   ) {}
+
+  get busy(): boolean {
+    return this.handlers > 0;
+  }
 
   find(component: object): Run | undefined {
     for (const member of this.members) if (member.component === component) return member.run;
@@ -39,24 +48,30 @@ export class RequestScope {
     if (this.ended) this.close(execution);
   }
 
-  /** The handler is done, and so is the request. */
-  finish(outcome: Outcome): void {
-    this.release();
-    this.end(outcome, undefined);
+  /** Puts off `release` for a handler that may outlast its answer, as after a timeout. */
+  holdFor(handler: Promise<unknown>): void {
+    const done = (): void => {
+      if (--this.handlers === 0 && this.releaseWanted) this.release();
+    };
+    this.handlers++;
+    handler.then(done, done);
   }
 
-  /** Nobody wants the answer any more. The handler may still be running: `release` follows. */
-  cancel(cause: unknown): void {
-    this.end('cancelled', cause);
+  /** The answer has been given. With a `cause`, whoever asks later is told of a cancellation. */
+  finish(outcome: Outcome, cause?: unknown): void {
+    this.release();
+    this.end(outcome, cause);
   }
 
   release(): void {
-    if (this.released) return;
+    this.releaseWanted = true;
+    if (this.released || this.handlers > 0) return;
     this.released = true;
     for (const { execution } of this.members) execution.endLease();
   }
 
-  private end(outcome: Outcome, cause: unknown): void {
+  /** Closes the runs. Their values stay with the handler until `release`. */
+  end(outcome: Outcome, cause?: unknown): void {
     if (this.ended) return;
     this.ended = { outcome, cause };
     for (const { execution } of this.members) this.close(execution);
