@@ -1,14 +1,14 @@
-import { EventualBootError, EventualClosedError, EventualTimeoutError } from '../errors/errors.js';
+import { EventualClosedError, type EventualBootError } from '../errors/errors.js';
 import { listing, summary } from '../errors/listing.js';
 import type { Graph, Node } from '../graph/node.js';
-import { compile, WANTED, type Step } from '../graph/plan.js';
+import { compile, type Step } from '../graph/plan.js';
 import type { Outcome } from '../graph/policies.js';
-import { originOfFailure, progressOf } from '../run/diagnosis.js';
 import type { Monitor } from '../run/events.js';
 import { Execution } from '../run/execution.js';
 import { Host, type Log } from '../run/host.js';
 import { Labels } from '../run/recorder.js';
 import { droppable, ignore } from '../run/thenable.js';
+import { Blame } from './blame.js';
 import { BootReport } from './boot-report.js';
 import { closeBoot } from './close-boot.js';
 import { DEFAULT_BOOT_TIMEOUT, DEFAULT_SHUTDOWN_TIMEOUT, type BootOptions } from './options.js';
@@ -35,12 +35,10 @@ export class Boot implements Starting {
   private readonly run: Execution;
   private readonly report: BootReport | undefined;
   private readonly results = new Map<Node, { value: unknown } | { skipped: EventualBootError }>();
-  private readonly origins = new Map<number, Step>();
-  private readonly errors = new Map<Step, EventualBootError>();
+  private readonly blame: Blame;
+  private readonly leftOut = new Set<Step>();
   private readonly timers: NodeJS.Timeout[] = [];
   private readonly roots: readonly Node[];
-  /** The slots that the entry points need whatever happens, so not the lazy ones. */
-  private needed: Set<number> | undefined;
   private settle!: { resolve(): void; reject(error: unknown): void };
   private closing: Promise<void> | undefined;
 
@@ -69,6 +67,7 @@ export class Boot implements Starting {
       childHandle: ignore,
     };
     this.run = new Execution(plan, setup, true);
+    this.blame = new Blame(this.run, (node) => source.consumersOf(node));
   }
 
   /** Whether every entry point is done. */
@@ -90,13 +89,14 @@ export class Boot implements Starting {
     let waited = 0;
     // Neither timer is unref'd: a stuck boot would otherwise let the process exit with code 0.
     this.timers.push(
-      setTimeout(() => this.timedOut(timeout), timeout),
+      setTimeout(() => void this.fail('failed', this.blame.timeout(timeout)), timeout),
       setInterval(() => this.remind((waited += REMINDER_INTERVAL)), REMINDER_INTERVAL),
     );
     for (const { slot, node } of scheduler.plan.steps) {
       if (node.kind !== 'provider' || !this.report) continue;
       scheduler.watch(slot, { resolve: () => this.report!.provided(node.id), reject: ignore });
     }
+    if (this.options.skipFailed) this.watchForFurtherFailures();
     this.roots.forEach((node, at) =>
       this.run.request(scheduler.plan.roots[at], {
         resolve: (value) => this.record(node, { value }),
@@ -126,11 +126,7 @@ export class Boot implements Starting {
   close(outcome: Outcome, cause: unknown): Promise<void> {
     if (this.closing) return this.closing.catch(ignore);
     if (this.ready) return (this.closing = this.dispose(outcome));
-    const running = progressOf(this.run).running.map(({ name }) => name);
-    const message =
-      `The boot was interrupted: ${summary(cause)}` +
-      (running.length > 0 ? `\nStill running: ${listing(running)}.` : '');
-    const error = new EventualBootError(running[0], [], cause, message);
+    const error = this.blame.interruption(cause);
     return this.fail(outcome === 'succeeded' ? 'cancelled' : outcome, error);
   }
 
@@ -151,56 +147,40 @@ export class Boot implements Starting {
   }
 
   private rootFailed(node: Node, slot: number): void {
-    if (this.run.outcome) return;
-    const origin = originOfFailure(this.run.scheduler, slot, this.origins);
-    const isNew = !this.errors.has(origin);
-    if (isNew) this.errors.set(origin, this.failureOf(origin));
-    const error = this.errors.get(origin)!;
-    const known = origin.node.binding?.skipped ?? false;
+    if (this.closed) return;
+    const { origin, error } = this.blame.failure(slot);
     const tolerated = this.options.skipFailed
       ? origin.node.kind !== 'effect'
-      : known && origin.node === node;
+      : origin.node === node && node.binding?.skipped;
     if (!tolerated || this.source.consumersOf(node).length > 0) {
       return void this.fail('failed', error);
     }
-    if (isNew && !known) {
-      this.failures.push(error);
-      this.log.warn(`Booting without ${origin.node.keyName ?? origin.node.name}. ${error.message}`);
-    }
+    this.leaveOut(slot);
     this.record(node, { skipped: error });
   }
 
-  private failureOf(origin: Step): EventualBootError {
-    const { scheduler } = this.run;
-    const blocked = this.withConsumers([origin.node], this.blockedBy(origin));
-    return new EventualBootError(origin.node.name, blocked, scheduler.values[origin.slot]);
+  private leaveOut(slot: number): void {
+    if (this.closed) return;
+    const { origin, error } = this.blame.failure(slot);
+    // The builder that skipped a value has already said why.
+    if (this.leftOut.has(origin) || origin.node.binding?.skipped) return;
+    this.leftOut.add(origin);
+    this.failures.push(error);
+    this.log.warn(`Booting without ${origin.node.keyName ?? origin.node.name}. ${error.message}`);
   }
 
-  /** Being wanted is not the test: a sync method can fail before every entry point has been asked for. */
-  private blockedBy(origin: Step): Node[] {
-    const { plan, states } = this.run.scheduler;
-    const needed = (this.needed ??= closure(plan.roots, (slot) => plan.steps[slot].inputs));
-    return [...closure(origin.casualties, (slot) => plan.steps[slot].casualties)]
-      .filter((slot) => plan.steps[slot].isMethod && (needed.has(slot) || states[slot] & WANTED))
-      .map((slot) => plan.steps[slot].node);
-  }
-
-  private withConsumers(stuck: readonly Node[], blocked: readonly Node[]): string[] {
-    const consumers = [...stuck, ...blocked].flatMap((node) => this.source.consumersOf(node));
-    return [...new Set([...blocked.map(({ name }) => name), ...consumers])];
+  /** An entry point tells of its first failed input only, and the others matter as much. */
+  private watchForFurtherFailures(): void {
+    for (const { slot } of this.blame.vital) {
+      // A moment later it is known whether this failure has ended the boot instead.
+      const reject = (): void => void Promise.resolve().then(() => this.leaveOut(slot));
+      this.run.scheduler.watch(slot, { resolve: ignore, reject });
+    }
   }
 
   private remind(waited: number): void {
-    const running = progressOf(this.run).running.map(({ name }) => name);
-    this.log.warn(`After ${waited / 1000} s the boot is still waiting for ${listing(running)}.`);
-  }
-
-  private timedOut(timeout: number): void {
-    const progress = progressOf(this.run);
-    const running = progress.running.map(({ name }) => name);
-    const blocked = this.withConsumers(progress.running, progress.waiting);
-    const cause = new EventualTimeoutError('The boot', timeout, running, blocked);
-    void this.fail('failed', new EventualBootError(running[0], blocked, cause, cause.message));
+    const running = listing(this.blame.running);
+    this.log.warn(`After ${waited / 1000} s the boot is still waiting for ${running}.`);
   }
 
   private fail(outcome: Outcome, error: EventualBootError): Promise<void> {
@@ -214,7 +194,9 @@ export class Boot implements Starting {
     const { shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT } = this.options;
     const { releaseUsers } = this;
     const first = error && releaseUsers && (() => releaseUsers(outcome, error));
-    return closeBoot(this.run, { outcome, reason: error, first, patience: shutdownTimeout });
+    // Whoever wants no draining has not asked for the disposers to run out of order.
+    const patience = Math.max(shutdownTimeout, this.run.gracePeriod);
+    return closeBoot(this.run, { outcome, reason: error, first, patience });
   }
 
   private logFailure(failure: unknown): void {
@@ -224,10 +206,4 @@ export class Boot implements Starting {
   private stopTimers(): void {
     for (const timer of this.timers) clearTimeout(timer);
   }
-}
-
-function closure(from: readonly number[], next: (slot: number) => readonly number[]): Set<number> {
-  const found = new Set(from);
-  for (const slot of found) for (const other of next(slot)) found.add(other);
-  return found;
 }

@@ -27,14 +27,14 @@ export async function closeBoot(run: Execution, closing: Closing): Promise<void>
 async function lateValues(run: Execution): Promise<void> {
   const { host } = run.setup;
   const { steps } = run.scheduler.plan;
-  const late = run.occupiedSlots().filter((slot) => steps[slot].disposes);
+  const late = run.scheduler.occupiedSlots().filter((slot) => steps[slot].disposes);
   const allDisposed = (): boolean => {
-    while (late.length > 0 && !run.occupiedSlots().includes(late.at(-1)!)) late.pop();
+    while (late.length > 0 && run.scheduler.occupants(late.at(-1)!) === 0) late.pop();
     return late.length === 0;
   };
   if (await host.until(allDisposed, run.gracePeriod)) return;
   const names = late
-    .filter((slot) => run.occupiedSlots().includes(slot))
+    .filter((slot) => run.scheduler.occupants(slot) > 0)
     .map((slot) => steps[slot].node.name);
   host.log.warn(`Gave up waiting to dispose the value of ${listing([...new Set(names)])}.`);
 }
@@ -47,8 +47,9 @@ async function disposers(run: Execution, patience: number): Promise<void> {
   const cleaned = (): boolean => host.cleaning === 0;
   // The values that a running method has received are not disposed before the grace period ends.
   await host.until(() => cleaned() || run.scheduler.running === 0, run.gracePeriod);
-  while (!(await host.until(cleaned, patience)) && teardown.disposing.length > 0) {
-    host.log.error(`Gave up waiting for the disposer of ${listing(teardown.disposing)}.`);
-    break;
+  while (!(await host.until(cleaned, patience))) {
+    const hung = teardown.abandonDisposers();
+    if (hung.length === 0) return;
+    host.log.error(`Gave up waiting for the disposer of ${listing(hung)}.`);
   }
 }

@@ -12,7 +12,10 @@ export interface BootOptions {
   readonly executor?: Executor;
   /** How long an abandoned method may delay the disposal of what it received. 5,000 unless set. */
   readonly gracePeriod?: number;
-  /** How long a shutdown waits for open runs, and then again for disposers. 10,000 unless set. */
+  /**
+   * How long a shutdown waits for open runs. 10,000 unless set. Disposers get as long again, and
+   * at least the grace period.
+   */
   readonly shutdownTimeout?: number;
   /** What is logged after the boot: one line with the critical path (the default), or every method. */
   readonly report?: 'summary' | 'table' | false;

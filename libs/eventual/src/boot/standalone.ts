@@ -3,15 +3,15 @@ import { classBinding } from '../declare/read-class.js';
 import { EventualWiringError } from '../errors/errors.js';
 import type { Binding } from '../graph/binding.js';
 import type { Node } from '../graph/node.js';
-import { checkOptions } from '../graph/policies.js';
+import { checkOptions, unknownOptions } from '../graph/policies.js';
 import type { Outside } from '../graph/scope.js';
-import { inGraph } from '../errors/problem.js';
+import { inGraph, type Flaw } from '../errors/problem.js';
 import type { Key } from '../keys/key.js';
 import type { Monitor } from '../run/events.js';
 import { ignore } from '../run/thenable.js';
 import { Boot } from './boot.js';
 import { BootLinker } from './link-boot.js';
-import type { BootOptions } from './options.js';
+import { BOOT_OPTIONS, type BootOptions } from './options.js';
 import { Startup } from './startup.js';
 
 export interface Standalone {
@@ -46,7 +46,11 @@ export function startStandalone(
   const exposed = new Map([...scope.bound].filter(([, node]) => node.binding?.exposed));
   for (const key of linker.pooledKeys) exposed.set(key, linker.exposeCollection(key, outside));
 
-  const nonsense = checkOptions('The boot', options).map((flaw) => inGraph('boot', flaw));
+  const nonsense = [
+    ...unknownOptions('The boot', options, BOOT_OPTIONS),
+    ...checkOptions('The boot', options),
+    ...monitors.flatMap(checkMonitor),
+  ].map((flaw) => inGraph('boot', flaw));
   const problems = [...linker.finish(), ...nonsense];
   if (problems.length > 0) throw new EventualWiringError(problems);
   const source = { graph: linker.graph, consumersOf: () => [] };
@@ -54,4 +58,16 @@ export function startStandalone(
   Startup.watch(boot, () => boot.done).catch(ignore);
   boot.start();
   return { boot, exposed };
+}
+
+function checkMonitor(monitor: Partial<Monitor> | undefined, at: number): Flaw[] {
+  if (typeof monitor?.onEvent === 'function') return [];
+  return [
+    {
+      kind: 'invalid-option',
+      where: 'The boot',
+      message: `Monitor ${at + 1} of the boot is not an object with an onEvent method.`,
+      remedy: 'Pass an instance: there is no Nest here to build a class.',
+    },
+  ];
 }

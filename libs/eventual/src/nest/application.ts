@@ -1,16 +1,15 @@
 import { Logger } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import { Boot } from '../boot/boot.js';
-import { EventualWiringError, wiringError } from '../errors/errors.js';
-import { inGraph } from '../errors/problem.js';
-import { checkOptions } from '../graph/policies.js';
+import { wiringError } from '../errors/errors.js';
 import type { Key } from '../keys/key.js';
 import { Host } from '../run/host.js';
 import { Program } from '../run/program.js';
 import { droppable, ignore } from '../run/thenable.js';
 import type { Lifecycle } from './lifecycle.js';
-import { OPTIONS_FACTORY, type EventualRootOptions } from './module-options.js';
+import type { EventualRootOptions } from './module-options.js';
 import { loadMonitors } from './monitors.js';
+import { loadOptions } from './options-provider.js';
 import type { BootWiring } from './wiring/wire-boot.js';
 import { missingRoot, type Wiring } from './wiring/wiring.js';
 
@@ -34,18 +33,12 @@ export class Application {
   static async create(
     lifecycle: Lifecycle,
     wiring: Wiring,
-    given: EventualRootOptions | undefined,
-    root: ModuleRef,
+    rootRef: ModuleRef,
   ): Promise<Application> {
-    const options = given ?? {};
-    const flaws = checkOptions(OPTIONS_FACTORY, options);
-    if (flaws.length > 0) throw new EventualWiringError(flaws.map((flaw) => inGraph('boot', flaw)));
     const { container } = wiring;
-    const monitors = await loadMonitors(
-      container,
-      container.moduleOf(root),
-      options.monitors ?? [],
-    );
+    const root = container.moduleOf(rootRef);
+    const options = await loadOptions(container, root);
+    const monitors = await loadMonitors(container, root, options.monitors ?? []);
     const host = new Host(new Logger('Eventual'), monitors, options.gracePeriod);
     lifecycle.manage(host, options.shutdownTimeout);
     return new Application(lifecycle, wiring, options, host);

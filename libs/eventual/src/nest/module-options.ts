@@ -33,5 +33,3 @@ export interface EventualRootAsyncOptions extends RootGraphOptions {
   readonly inject?: FactoryProvider['inject'];
   readonly useFactory: (...args: never[]) => EventualOptions | Promise<EventualOptions>;
 }
-
-export const OPTIONS_FACTORY = 'The factory of forRootAsync()';

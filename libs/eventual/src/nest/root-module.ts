@@ -1,49 +1,44 @@
-import {
-  Module,
-  type DynamicModule,
-  type FactoryProvider,
-  type Provider,
-  type Type,
-} from '@nestjs/common';
+import { Module, type DynamicModule, type Provider, type Type } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import type { Boot } from '../boot/boot.js';
 import { handoverOf, type EventualInjector, type Handover } from '../boot/injector.js';
-import { BOOT_OPTIONS } from '../boot/options.js';
 import { Startup } from '../boot/startup.js';
 import { shutDownLast } from '../declare/nest-internals.js';
-import { EventualWiringError, wiringError } from '../errors/errors.js';
-import { inGraph } from '../errors/problem.js';
-import { unknownOptions } from '../graph/policies.js';
+import { wiringError } from '../errors/errors.js';
+import { unreadableBinding, type Binding } from '../graph/binding.js';
+import { isKey, keyName, tokenKind, type Key } from '../keys/key.js';
 import { Application } from './application.js';
 import { graphModule, uniqueToken } from './graph-module.js';
 import { Lifecycle } from './lifecycle.js';
-import { OPTIONS_FACTORY, type EventualRootOptions } from './module-options.js';
+import type { EventualRootOptions } from './module-options.js';
+import { optionsFrom, type OptionsFactory } from './options-provider.js';
 import { EventualErrorFilter } from './request/eventual-error.filter.js';
 import { transportHooks } from './request/transport-hooks.js';
 import { APPLICATION, LIFECYCLE, OPTIONS, WIRING } from './tokens.js';
 import { Container } from './wiring/container.js';
+import { EARLY_CHECK } from './wiring/early-check.js';
 import { Wiring } from './wiring/wiring.js';
 
-type Factory = Pick<FactoryProvider, 'inject' | 'useFactory'>;
+const WHERE = 'EventualModule.forRoot()';
 
 /** The root's boot graph, and the providers that run the library in this application. */
 export function rootModule(
   module: Type,
   options: EventualRootOptions,
-  factory?: Factory,
+  factory?: OptionsFactory,
 ): DynamicModule {
   const { completed, collections = [], monitors = [] } = options;
   const handover = completed && takeOver(completed);
   const graph = graphModule(module, options, {
-    bindings: handover?.bindings ?? [],
-    collections,
+    bindings: [...(handover?.bindings ?? []), ...misnamed(collections)],
+    collections: collections.filter(isCollection),
     options: factory ? undefined : options,
   });
   const monitorClasses = monitors.filter((monitor) => typeof monitor === 'function');
   const providers: Provider[] = [
-    { provide: OPTIONS, ...(factory ? guarded(factory) : { useFactory: () => options }) },
+    EARLY_CHECK,
+    factory ? optionsFrom(factory) : { provide: OPTIONS, useFactory: () => options },
     {
-      // It does not wait for the options, whose factory may be part of a cycle.
       provide: WIRING,
       inject: [LIFECYCLE, ModulesContainer],
       useFactory: (lifecycle: Lifecycle, modules: ModulesContainer) =>
@@ -51,7 +46,7 @@ export function rootModule(
     },
     {
       provide: APPLICATION,
-      inject: [LIFECYCLE, WIRING, OPTIONS, ModuleRef],
+      inject: [LIFECYCLE, WIRING, ModuleRef],
       useFactory: (...args: Parameters<typeof Application.create>) =>
         args[0].guard(() => Application.create(...args)),
     },
@@ -95,30 +90,22 @@ function lifecycleModule(completed: Boot | undefined): DynamicModule {
   };
 }
 
-function guarded({ inject = [], useFactory }: Factory): Factory {
-  if (typeof useFactory !== 'function') {
-    throw wiringError('boot', {
-      kind: 'invalid-option',
-      where: 'EventualModule.forRootAsync()',
-      message: 'EventualModule.forRootAsync() has no useFactory function.',
-      remedy: 'Give it one that returns the options, or use forRoot().',
-    });
-  }
-  return {
-    // Last, so that Nest's own errors count the user's dependencies from 0.
-    inject: [...inject, LIFECYCLE],
-    useFactory: (...args: unknown[]) =>
-      (args.pop() as Lifecycle).configure(OPTIONS_FACTORY, async () =>
-        checkMade(await useFactory(...args)),
-      ),
-  };
+function isCollection(key: unknown): boolean {
+  return isKey(key) && (tokenKind(key) === 'set' || tokenKind(key) === 'map');
 }
 
-/** The types cannot refuse what a function returns in excess, and it would silently do nothing. */
-function checkMade(made: unknown): unknown {
-  const flaws = unknownOptions(OPTIONS_FACTORY, Object(made) as object, BOOT_OPTIONS);
-  if (flaws.length > 0) throw new EventualWiringError(flaws.map((flaw) => inGraph('boot', flaw)));
-  return made;
+function misnamed(collections: readonly Key[]): Binding[] {
+  return collections.flatMap((key, at) => {
+    if (isCollection(key)) return [];
+    return unreadableBinding(WHERE, [
+      {
+        kind: 'invalid-option',
+        where: WHERE,
+        message: `Item ${at + 1} of the collections of ${WHERE}, ${keyName(key)}, is neither a set nor a map.`,
+        remedy: 'Declare it with setToken() or mapToken(), or remove it.',
+      },
+    ]);
+  });
 }
 
 function takeOver(completed: EventualInjector): Handover {
@@ -143,7 +130,6 @@ function assertUnclosed(completed: Boot): void {
 }
 
 function badHandover(what: string, remedy: string): Error {
-  const where = 'EventualModule.forRoot()';
   const message = `The option completed ${what}.`;
-  return wiringError('boot', { kind: 'invalid-option', where, message, remedy });
+  return wiringError('boot', { kind: 'invalid-option', where: WHERE, message, remedy });
 }
