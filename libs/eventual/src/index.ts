@@ -26,7 +26,7 @@ export { withRollback } from './nest/with-rollback.js';
 // Runs
 export { InjectMethod, Produces } from './declare/decorators.js';
 export { ProducerModule } from './declare/producer-module.js';
-export { bind, type BindingDefinition } from './declare/bind.js';
+export { bind, type Binder, type BindingDefinition } from './declare/bind.js';
 export { ProductionSubcomponent } from './declare/subcomponent.js';
 export { ProductionComponent } from './nest/production-component.js';
 export type { Component, ComponentClass } from './nest/production-component.js';
@@ -36,6 +36,14 @@ export type { Run, Runner, RunOptions } from './run/component.js';
 export { from, type RequestSource } from './nest/request/from.js';
 export { Produced, ProductionRun } from './nest/request/produced.decorator.js';
 export { toHttpException } from './nest/request/http-errors.js';
+
+// What the decorators return, so that a package can emit declarations for wrappers of its own
+export type {
+  BindingDecorator,
+  CheckedMethodDecorator,
+  EffectDecorator,
+} from './declare/decorators.js';
+export type { CheckedParameterDecorator } from './nest/request/produced.decorator.js';
 
 // Monitors
 export type { EventualEvent, MethodInfo, Monitor, RunInfo } from './run/events.js';
@@ -53,4 +61,4 @@ export {
   EventualWiringError,
 } from './errors/errors.js';
 export type { EventualErrorCode, InputIssue } from './errors/errors.js';
-export type { WiringProblem } from './errors/problem.js';
+export type { ProblemKind, WiringProblem } from './errors/problem.js';

@@ -1,0 +1,2 @@
+# API Extractor compares these reports as it wrote them.
+requirePragma: true

@@ -1,0 +1,5 @@
+module.exports = {
+  roots: ['program'],
+  transform: { '\\.ts$': 'ts-jest' },
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+};
