@@ -6,7 +6,10 @@ import type { BindingDefinition } from './bind.js';
 export type Needs = Readonly<Record<string, Need>>;
 
 /** Components, by the name of the input that takes a run of each. */
-export type Dependencies = Readonly<Record<string, Key<{ start(...args: never): unknown }>>>;
+export type Dependencies = Readonly<Record<string, Startable & { readonly providers: unknown }>>;
+
+/** A component or a subcomponent. Only a component has `providers`. */
+type Startable = Key<{ start(...args: never): unknown }>;
 
 export type None = Record<never, never>;
 
@@ -24,7 +27,7 @@ export interface GraphOptions<
   readonly entryPoints?: EntryPoints;
   /** Aliases, values, and classes that are built once in each run. */
   readonly bindings?: readonly (BindingDefinition | (new (...args: never[]) => unknown))[];
-  readonly subcomponents?: readonly Key[];
+  readonly subcomponents?: readonly (Startable & { readonly providers?: never })[];
   /** A run of each is passed among the inputs, and its entry points become bindings here. */
   readonly dependencies?: Others;
   /** The classes whose instances `run.injectMembers` accepts. */

@@ -122,7 +122,7 @@ export class KeyReader {
     const isBuiltIn =
       Object.hasOwn(NOT_KEYS, name) && isClass(type) && type.toString().includes('[native code]');
     if (!isBuiltIn) return this.listed(type as Need, place);
-    const message = `${place} has the emitted type ${name}, which is no key. It is likely ${NOT_KEYS[name]}.`;
+    const message = `${place} has the emitted type ${name}, which is no key. That is emitted for ${NOT_KEYS[name]}.`;
     return this.reject(message, remedy);
   }
 

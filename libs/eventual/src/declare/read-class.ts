@@ -22,7 +22,7 @@ export function classBinding(key: Key, type: Key, policies: Policies = {}): Bind
   if (!isClass(type)) {
     if (reader.isValid(type, `The class for ${keyName(key)}`)) {
       reader.misdeclared(
-        `${keyName(type)} is not a class.`,
+        `${keyName(type)} is bound as a class, but is none.`,
         'Use bind(key).to(other) or bind(key).toValue(value).',
       );
     }
@@ -60,7 +60,7 @@ function readConstructor(type: Key, reader: KeyReader): Ask[] {
 
 /** Its value is a function that fills any instance of `type`. */
 export function membersBinding(type: Key): Binding {
-  const name = `the members of ${keyName(type)}`;
+  const name = `injectMembers(${keyName(type)})`;
   const reader = new KeyReader(name);
   const members = readMembers(type, reader);
   const compute = (values: unknown[]) => (target: object) => members.inject(target, values);

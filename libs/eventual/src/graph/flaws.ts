@@ -118,19 +118,19 @@ export function cycle(nodes: readonly Node[]): Flaw {
     key: nodes[0].keyName,
     related: edges.map(([node]) => node.name),
     message: [`${nodes[0].name} needs its own result:`, ...hops].join('\n  '),
-    remedy: isLazy ? `${remedy} A handle does not make a cycle legal, called or not.` : remedy,
+    remedy: isLazy ? `${remedy} Asking lazily does not make a cycle legal.` : remedy,
   };
 }
 
 function hopsBetween(node: Node, next: Node): string[] {
-  if (node.owner === next) return [`${node.name} is a method of ${next.name}`];
+  if (node.owner === next) return [`${node.name} is a method of ${next.keyName}`];
   if (node.kind === 'collection') return [`${node.name} is gathered from ${next.name}`];
-  const isNamedForKey = next.kind === 'provider' || next.kind === 'collection';
-  const key = isNamedForKey ? next.name : (next.keyName ?? next.name);
+  const key = next.kind === 'collection' ? next.name : (next.keyName ?? next.name);
   const handle = handleFor(node, next);
-  const need =
-    (handle ? `${handle}(${key})` : key) + (next.name === key ? '' : ` from ${next.name}`);
-  const stops = [node.name, ...(node.via?.get(next) ?? []), need];
+  const source = next.kind === 'provider' ? 'Nest' : next.name;
+  const need = (handle ? `${handle}(${key})` : key) + (source === key ? '' : ` from ${source}`);
+  const asker = node.kind === 'provider' ? node.keyName! : node.name;
+  const stops = [asker, ...(node.via?.get(next) ?? []), need];
   return stops.slice(1).map((stop, at) => `${stops[at]} needs ${stop}`);
 }
 

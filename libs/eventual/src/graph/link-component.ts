@@ -63,7 +63,7 @@ function addWaysIn(linker: Linker, { record, scope }: Level): void {
   for (const [type, binding] of record.members) {
     const node = scope.add(binding);
     graph.members.set(type, node);
-    linker.reach(node, `${record.name}.injectMembers`);
+    linker.reach(node, record.name);
   }
   for (const anchor of graph.children.keys()) linker.reach(anchor, record.name);
 }

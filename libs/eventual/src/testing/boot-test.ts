@@ -3,9 +3,10 @@ import type { EventualInjector } from '../boot/injector.js';
 import type { BootOptions } from '../boot/options.js';
 import { startStandalone, withOwners } from '../boot/standalone.js';
 import { readBootProviders } from '../declare/read-boot.js';
-import type { Key } from '../keys/key.js';
-import { GIVE_IT, Replacements } from './replacements.js';
+import { keyName, type Key } from '../keys/key.js';
+import { GIVE_IT, misuse, Replacements, throwIfAny } from './replacements.js';
 
+/** A boot graph under test. */
 export class BootTest extends Replacements {
   private readonly shown = new Set<Key>();
 
@@ -24,8 +25,20 @@ export class BootTest extends Replacements {
     return begin(() => {
       const providers = this.providers.map((each) => this.swapModule(each as Key));
       const real = this.swapBindings(withOwners(readBootProviders(providers, 'the test')));
-      this.assertAllUsed('boot', []);
       const bound = new Set(real.map(({ key }) => key));
+      const unknown = [...this.shown].filter((key) => !bound.has(key) && !this.values.has(key));
+      throwIfAny('boot', [
+        ...this.idleReplacements('the boot graph'),
+        ...unknown
+          .map(keyName)
+          .map((key) =>
+            misuse(
+              `expose(${key})`,
+              `The test exposes ${key}, which the boot graph does not make.`,
+              'Add the class that provides it, or check that it is the same key.',
+            ),
+          ),
+      ]);
       const given = [...this.values.values()].filter(({ key }) => !bound.has(key));
       const bindings = [...real, ...given].map((each) =>
         this.shown.has(each.key!) ? { ...each, exposed: true } : each,

@@ -1,17 +1,20 @@
 import { Logger } from '@nestjs/common';
-import { Injector } from '../boot/injector.js';
-import { ownerBinding, startStandalone } from '../boot/standalone.js';
+import { ownerBinding } from '../boot/standalone.js';
+import { definitionOf } from '../declare/component-options.js';
 import { readComponent } from '../declare/read-component.js';
-import { EventualWiringError } from '../errors/errors.js';
+import { EventualWiringError, wiringError } from '../errors/errors.js';
+import { inGraph, type Flaw } from '../errors/problem.js';
 import type { Binding, ComponentRecord } from '../graph/binding.js';
-import { linkComponent } from '../graph/link-component.js';
-import { allNodes } from '../graph/node.js';
+import { linkComponent, type Linked } from '../graph/link-component.js';
+import { allNodes, Node, type Graph } from '../graph/node.js';
+import type { Outside } from '../graph/scope.js';
+import { toAsk } from '../keys/ask.js';
 import { keyName, type Key } from '../keys/key.js';
 import { singletonNode } from '../nest/wiring/wire-component.js';
 import type { Runner } from '../run/component.js';
 import { Host } from '../run/host.js';
 import { Program } from '../run/program.js';
-import { GIVE_IT, Replacements } from './replacements.js';
+import { assertKey, GIVE_IT, misuse, Replacements } from './replacements.js';
 
 /** A component without its ties to Nest and to requests. */
 export type TestedComponent<Component> = Pick<
@@ -19,6 +22,7 @@ export type TestedComponent<Component> = Pick<
   keyof Runner<never, never> & keyof Component
 >;
 
+/** A component or a subcomponent under test. */
 export class ComponentTest<Component> extends Replacements {
   constructor(private readonly type: Key<Component>) {
     super();
@@ -26,28 +30,21 @@ export class ComponentTest<Component> extends Replacements {
 
   /** Checks the graph, and builds the producer modules that it still needs. */
   async compile(): Promise<TestedComponent<Component>> {
-    const asked = new Set<Key>();
-    const record = this.swapRecord(readComponent(this.type, this.swapModule), asked);
-    const outside = new Map<Key, Binding>();
-    const { graph, problems } = linkComponent(record, {
-      find: ({ key }, asker) => {
-        const binding = this.values.get(key) ?? (asker.forOwner ? ownerBinding(key) : undefined);
-        if (binding) outside.set(key, { ...binding, exposed: true });
-        return binding && singletonNode(key, asker);
-      },
-      hint: () => ({ remedy: GIVE_IT }),
-      known: () => this.values.keys(),
-    });
-    if (problems.length > 0) throw new EventualWiringError(problems);
-    const inputs = allNodes(graph).flatMap(({ kind, key }) => (kind === 'input' ? key! : []));
-    this.assertAllUsed(keyName(this.type), asked, inputs);
+    const modules = new Set<Key>();
+    const record = this.swapRecord(readComponent(this.type, this.swapModule), modules, new Set());
+    const owners = new Set<Key>();
+    const { graph, problems } = linkComponent(record, this.outside(modules, owners));
+    const construction = this.linkModules(record.name, modules, owners);
+    const misuses = [...this.idleReplacements(record.name), ...this.replacedInputs(graph)];
+    const all = [
+      ...problems,
+      ...construction.problems,
+      ...misuses.map((flaw) => inGraph(record.name, flaw)),
+    ];
+    if (all.length > 0) throw new EventualWiringError(all);
 
-    const bindings = [...new Map([...this.values, ...outside]).values()];
-    const { boot, exposed } = startStandalone(bindings, { report: false }, [], GIVE_IT);
-    await boot.done;
-    const injector = new Injector(boot, exposed);
-    const singletons = new Map(Array.from(outside.keys(), (key) => [key, injector.get(key)]));
-    const program = new Program(graph, new Host(new Logger('Eventual'), this.monitors), singletons);
+    const host = new Host(new Logger('Eventual'), this.monitors);
+    const program = new Program(graph, host, await build(construction.graph));
     const runner: Runner<Record<string, unknown>, Record<string, unknown>> = {
       produce: (entryPoint, inputs, options) => program.produce(entryPoint, inputs, options),
       start: (inputs, options) => program.start(inputs, options),
@@ -55,24 +52,94 @@ export class ComponentTest<Component> extends Replacements {
     return runner as unknown as TestedComponent<Component>;
   }
 
-  /** Also gathers the keys that entry points, members and the modules' constructors ask for. */
-  private swapRecord(record: ComponentRecord, asked: Set<Key>): ComponentRecord {
-    const askers = [...record.modules.map(ownerBinding), ...record.members.values()];
-    for (const { key } of [
-      ...askers.flatMap(({ needs }) => needs),
-      ...record.entryPoints.values(),
-    ]) {
-      asked.add(key);
-    }
+  /** Also gathers the producer modules, at every depth. */
+  private swapRecord(
+    record: ComponentRecord,
+    modules: Set<Key>,
+    inherited: ReadonlySet<Key | undefined>,
+  ): ComponentRecord {
+    for (const module of record.modules) modules.add(module);
+    const asks = [...record.members.values()].flatMap(({ needs }) => needs);
+    for (const { key } of [...asks, ...record.entryPoints.values()]) this.used.add(key);
+    const bindings = this.swapBindings(record.bindings, inherited);
+    const bound = new Set([...inherited, ...bindings.map(({ key }) => key)]);
+    const subcomponents = record.subcomponents.map((child) =>
+      this.swapRecord(child, modules, bound),
+    );
+    return { ...record, bindings, subcomponents };
+  }
+
+  /** Stands in for Nest. It notes in `owners` the producer modules that have to be built. */
+  private outside(modules: ReadonlySet<Key> = new Set(), owners = new Set<Key>()): Outside {
     return {
-      ...record,
-      bindings: this.swapBindings(record.bindings),
-      subcomponents: record.subcomponents.map((child) => this.swapRecord(child, asked)),
+      find: ({ key }, asker) => {
+        if (modules.has(key)) {
+          owners.add(key);
+          return singletonNode(key, asker);
+        }
+        const given = this.values.get(key);
+        if (!given) return undefined;
+        const node = new Node(asker.graph, 'value', given.name).computes(given.compute!);
+        return Object.assign(node, { key });
+      },
+      hint: () => ({ remedy: GIVE_IT }),
+      known: () => this.values.keys(),
     };
+  }
+
+  /** A second graph, whose entry points are the `owners`, built from one another and the replacements. */
+  private linkModules(name: string, modules: ReadonlySet<Key>, owners: ReadonlySet<Key>): Linked {
+    // Nest would build them all, but a flaw in one that nothing needs is no concern of this test.
+    const needed = (binding: Binding): Binding =>
+      owners.has(binding.key!) ? binding : { ...binding, flaws: [] };
+    const record: ComponentRecord = {
+      name,
+      key: this.type,
+      modules: [],
+      inputs: [],
+      bindings: this.swapBindings([...modules].map(ownerBinding)).map(needed),
+      entryPoints: new Map(Array.from(owners, (owner, at) => [String(at), toAsk(owner)])),
+      members: new Map(),
+      subcomponents: [],
+      policies: {},
+      flaws: [],
+    };
+    const { graph, problems } = linkComponent(record, this.outside());
+    return { graph, problems: problems.map((problem) => ({ ...problem, chain: [] })) };
+  }
+
+  private replacedInputs(graph: Graph): Flaw[] {
+    return allNodes(graph)
+      .filter(({ kind, key }) => kind === 'input' && this.values.has(key!))
+      .map(({ name, keyName }) =>
+        misuse(
+          `replace(${keyName})`,
+          `The test replaces ${keyName}, which is ${name}.`,
+          'Pass it to produce() or start() instead.',
+        ),
+      );
   }
 }
 
+async function build(construction: Graph): Promise<Map<Key, unknown>> {
+  const run = new Program(construction, new Host(new Logger('Eventual')), new Map()).start({});
+  const built = new Map<Key, unknown>();
+  try {
+    for (const [name, { key }] of construction.entryPoints) built.set(key!, await run.get(name));
+  } finally {
+    await run.close();
+  }
+  return built;
+}
+
 /** Runs a component with no Nest application, with any of its keys or producer modules replaced. */
-export function testComponent<Component>(type: Key<Component>): ComponentTest<Component> {
-  return new ComponentTest(type);
+export function testComponent<Component extends { start(...args: never): unknown }>(
+  type: Key<Component>,
+): ComponentTest<Component> {
+  assertKey(type, 'The class given to testComponent()');
+  if (definitionOf(type)) return new ComponentTest(type);
+  const message = `${keyName(type)} is neither a component nor a subcomponent.`;
+  const remedy =
+    'Name the component that lists it. For the classes of a boot graph, use testBoot().';
+  throw wiringError('The test', misuse('testComponent()', message, remedy));
 }

@@ -130,6 +130,5 @@ export async function load(module: NestModule, token: unknown): Promise<unknown>
   }
   Inject(token as string)(EventualDependency, undefined, 0);
   const { value } = await moduleRefOf(module).create(EventualDependency);
-  await constructed(lookUp(module, token)!);
-  return value;
+  return constructed(lookUp(module, token)!, value);
 }

@@ -1,12 +1,11 @@
 import type { FactoryProvider } from '@nestjs/common';
 import { modulesOfFactory } from '../../declare/nest-internals.js';
-import { strayInjections } from './stray-injections.js';
 import { Wiring } from './wiring.js';
 
 /**
- * Nest gives up at the first token that it cannot resolve, sooner than any provider that injects
- * something can run. A factory that injects nothing is sooner still, so this one lets the wiring
- * speak first when it knows better. Where it cannot, Nest's own error stands.
+ * Nest gives up at the first token that it cannot resolve or the first cycle, sooner than any
+ * provider that injects something can run. A factory that injects nothing is sooner still, so this
+ * one lets the wiring speak first when it knows better. Where it cannot, Nest's own error stands.
  */
 export const EARLY_CHECK: FactoryProvider = {
   provide: Symbol('nestjs-eventual.early-check'),
@@ -14,7 +13,7 @@ export const EARLY_CHECK: FactoryProvider = {
     const modules = modulesOfFactory(this);
     if (!modules) return null;
     const wiring = new Wiring(modules);
-    if (strayInjections(wiring.container, modules.values()).length > 0) wiring.verify();
+    if (wiring.stopsNest()) wiring.verify();
     return null;
   },
 };

@@ -14,16 +14,17 @@ export type Maker =
     }
   | { readonly kind: 'producer'; readonly owner: Key; readonly name: string };
 
-const indexes = new WeakMap<Container, { modules: number; makers: Map<unknown, Maker[]> }>();
+const indexes = new WeakMap<Container, Map<unknown, Maker[]>>();
 
 /** Only a failed check needs them, to say where a missing key is. */
 export function makersOf(container: Container, key: unknown): readonly Maker[] {
-  const { modules } = container;
-  // Lazy loading only ever adds modules.
-  if (indexes.get(container)?.modules !== modules.length) {
-    indexes.set(container, { modules: modules.length, makers: makersIn(modules) });
-  }
-  return indexes.get(container)!.makers.get(key) ?? [];
+  if (!indexes.has(container)) indexes.set(container, makersIn(container.modules));
+  return indexes.get(container)!.get(key) ?? [];
+}
+
+/** For when lazy loading may have changed the modules. */
+export function forgetMakers(container: Container): void {
+  indexes.delete(container);
 }
 
 function makersIn(modules: readonly NestModule[]): Map<unknown, Maker[]> {

@@ -1,7 +1,5 @@
 import { definitionOf } from '../../declare/component-options.js';
-import { declaredMethods } from '../../declare/declarations.js';
 import {
-  implementationOf,
   injectionPointsOf,
   lookUp,
   membersOf,
@@ -11,9 +9,10 @@ import {
 import { inGraph, type WiringProblem } from '../../errors/problem.js';
 import type { Hint } from '../../graph/flaws.js';
 import { toAsk } from '../../keys/ask.js';
-import { isClass, isKey, keyName, type Key } from '../../keys/key.js';
+import { isKey, keyName, type Key } from '../../keys/key.js';
 import type { Container } from './container.js';
 import { makersOf } from './makers.js';
+import { methodWith } from './owners.js';
 import { outOfSight } from './visibility.js';
 
 /**
@@ -51,18 +50,15 @@ function explain(
   if (makers.some(({ kind }) => kind === 'boot')) {
     return { graph: 'boot', hint: outOfSight(container, module, key)! };
   }
-  const type = implementationOf(member);
-  const isProducerModule =
-    isClass(type) &&
-    declaredMethods(type).some(({ declarations }) => declarations[0]?.decorator === '@Produces');
-  if (!isProducerModule || makers.some(({ kind }) => kind === 'provider')) return undefined;
+  const isProvided = makers.some(({ kind }) => kind === 'provider');
+  if (isProvided || !methodWith(member, '@Produces')) return undefined;
   const producer = makers.find((maker) => maker.kind === 'producer');
   if (!producer && !isInputIn(module, key) && definitionOf(key)?.kind !== 'subcomponent')
     return undefined;
   return {
-    graph: keyName(type),
+    graph: keyName(member.token),
     hint: {
-      because: `which exists only in a run, while a producer module is a singleton`,
+      because: 'which exists only in a run, while a producer module is a singleton',
       remedy: 'Take it out of the constructor, and list it in the methods that use it.',
     },
   };

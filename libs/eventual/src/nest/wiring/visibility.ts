@@ -1,9 +1,9 @@
-import { declaredMethods } from '../../declare/declarations.js';
+import { REQUEST } from '@nestjs/core';
 import { isExported, type NestModule, type NestProvider } from '../../declare/nest-internals.js';
 import type { Flaw } from '../../errors/problem.js';
 import type { Hint } from '../../graph/flaws.js';
 import type { Asker } from '../../graph/scope.js';
-import { isClass, keyName, type Key } from '../../keys/key.js';
+import { keyName, type Key } from '../../keys/key.js';
 import { graphOf, type Container } from './container.js';
 import { makersOf, type Maker } from './makers.js';
 
@@ -35,7 +35,7 @@ function inBootGraph(container: Container, module: NestModule, maker: BootMaker)
   if (module.imports.has(maker.module)) return { because, remedy: `Add @Exposed() to ${name}.` };
   const isSibling = graphOf(module) !== undefined && imports(container, host, module);
   const passOn = isSibling
-    ? `move its class to the providers of this ${callOf(module)}`
+    ? `move the class of ${name} to the providers of this ${callOf(module)}`
     : `put EventualModule in the exports of ${host.name}, and have ${host.name} in ${importsOf(module)}`;
   if (exposed) {
     return {
@@ -46,7 +46,7 @@ function inBootGraph(container: Container, module: NestModule, maker: BootMaker)
   return {
     because,
     remedy: isSibling
-      ? `Move its class to the providers of this ${callOf(module)}.`
+      ? `Move the class of ${name} to the providers of this ${callOf(module)}.`
       : `Add @Exposed() to ${name}, ${passOn}.`,
   };
 }
@@ -104,21 +104,6 @@ export function keysNear(module: NestModule): unknown[] {
   ];
 }
 
-/** Nest builds the classes whose methods a graph calls, and knows nothing of `@InjectMethod`. */
-export function injectMethodFlaw(key: Key, { forOwner }: Asker): Flaw | undefined {
-  const method = (forOwner && isClass(key) ? declaredMethods(key) : []).find(
-    ({ declarations }) => declarations[0]?.decorator === '@InjectMethod',
-  );
-  if (!method) return undefined;
-  const where = `${keyName(key)}.${keyName(method.name)}`;
-  return {
-    kind: 'invalid-declaration',
-    where,
-    message: `${where} is an @InjectMethod, but Nest builds ${keyName(key)} and would never call it.`,
-    remedy: 'Inject through the constructor instead.',
-  };
-}
-
 /** A singleton cannot hold a provider that exists once for each request. */
 export function requestScopeFlaw(
   container: Container,
@@ -130,19 +115,27 @@ export function requestScopeFlaw(
   const key = keyName(provider.token);
   const subject = forOwner ? `${where} is a method of ${key}` : `${where} needs ${key}`;
   const through = path.length > 0 ? ` because it injects ${path.join(', which injects ')}` : '';
-  let remedy = `Ask for scoped(${key}), which resolves it for each run's request.`;
-  if (graph.kind === 'boot')
-    remedy = 'There is no request at boot. Use a singleton, or move the method to a component.';
-  else if (forOwner && path.length === 0)
-    remedy = `Make ${key} a singleton, and pass the request's data as inputs.`;
-  else if (forOwner)
-    remedy = `Take ${path[0]} out of the constructor, and ask for scoped(${path[0]}) in the method.`;
   return {
     kind: 'request-scope',
     where,
     key,
     related: path,
     message: `${subject}, which is request-scoped${through}.`,
-    remedy,
+    remedy:
+      graph.kind === 'boot'
+        ? 'There is no request at boot. Use a singleton, or move the method to a component.'
+        : requestScopeRemedy(key, forOwner, path),
   };
+}
+
+function requestScopeRemedy(key: string, forOwner: boolean, path: readonly string[]): string {
+  const asInputs = "pass the request's data as inputs";
+  if (!forOwner) {
+    return key === REQUEST
+      ? `Use from.context() or the like to ${asInputs}.`
+      : `Ask for scoped(${key}), which resolves it for each run's request.`;
+  }
+  if (path.length === 0) return `Make ${key} a singleton, and ${asInputs}.`;
+  const instead = path[0] === REQUEST ? asInputs : `ask for scoped(${path[0]}) in the method`;
+  return `Take ${path[0]} out of the constructor, and ${instead}.`;
 }

@@ -9,7 +9,8 @@ import type { Ask } from '../../keys/ask.js';
 import { keyName, type Key } from '../../keys/key.js';
 import { graphOf, isExposing, load, type Container } from './container.js';
 import { makersOf } from './makers.js';
-import { callOf, injectMethodFlaw, keysNear, outOfSight, requestScopeFlaw } from './visibility.js';
+import { ownerFlaw } from './owners.js';
+import { callOf, keysNear, outOfSight, requestScopeFlaw } from './visibility.js';
 
 /**
  * The boot graphs that Nest loads together, as one graph: those of the application, or those of
@@ -125,7 +126,7 @@ export class BootWiring {
     return (
       this.exposed.get(provider) ??
       requestScopeFlaw(this.container, provider, asker) ??
-      injectMethodFlaw(key, asker) ??
+      ownerFlaw(provider, asker) ??
       this.nodeFor(provider, this.collections.has(key) ? provider.host! : module, asker)
     );
   }
@@ -139,10 +140,7 @@ export class BootWiring {
       const needed = this.exposed.get(other);
       if (!needed) continue;
       node.deferred.push(needed);
-      node.via.set(
-        needed,
-        between.map((name) => `the Nest provider ${name}`),
-      );
+      node.via.set(needed, between);
     }
     return node;
   }

@@ -19,7 +19,8 @@ import { isClass, keyName, type Key } from '../../keys/key.js';
 import { sourcesOf } from '../request/from.js';
 import { circleOf, type Container } from './container.js';
 import { makersOf } from './makers.js';
-import { injectMethodFlaw, keysNear, outOfSight, requestScopeFlaw } from './visibility.js';
+import { ownerFlaw } from './owners.js';
+import { keysNear, outOfSight, requestScopeFlaw } from './visibility.js';
 
 /** Checks a component against what its host module sees. */
 export function wireComponent(container: Container, module: NestModule, type: Key): Linked {
@@ -37,7 +38,7 @@ export function wireComponent(container: Container, module: NestModule, type: Ke
       if (!provider) return asker.forOwner ? missingModule(key, asker, name, module) : undefined;
       return (
         requestScopeFlaw(container, provider, asker) ??
-        injectMethodFlaw(key, asker) ??
+        ownerFlaw(provider, asker) ??
         singletonNode(key, asker)
       );
     },

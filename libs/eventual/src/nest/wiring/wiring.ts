@@ -17,7 +17,10 @@ import { keyName, type Key } from '../../keys/key.js';
 import { handlerParametersOf } from '../request/handler-parameters.js';
 import { documentHandler } from '../request/open-api.js';
 import { OPTIONS } from '../tokens.js';
-import { Container, graphOf } from './container.js';
+import { circleOf, Container, graphOf } from './container.js';
+import { loadedWith } from './lazy-loads.js';
+import { forgetMakers } from './makers.js';
+import { strandedBootClasses } from './owners.js';
 import { strayInjections } from './stray-injections.js';
 import { BootWiring } from './wire-boot.js';
 import { wireComponent } from './wire-component.js';
@@ -45,7 +48,6 @@ export class Wiring {
   readonly boots: BootWiring[] = [];
   private readonly bootByModule = new Map<NestModule, BootWiring>();
   private readonly components = new Map<NestModule, Map<Key, Linked>>();
-  private readonly collections = new Map<Key, NestProvider>();
   private consumers = new Map<BootWiring, Map<Node, string[]>>();
 
   constructor(modules: ModulesContainer) {
@@ -59,12 +61,13 @@ export class Wiring {
     );
   }
 
-  /** Finds every problem of the modules that have not been verified yet. */
-  check(): Checked {
+  /** Finds every problem of the modules, which are all of them unless given. */
+  check(modules: ReadonlySet<NestModule> = new Set(this.container.modules)): Checked {
     const { container } = this;
-    const modules = new Set(container.modules.filter((module) => !this.bootByModule.has(module)));
-    const boot = new BootWiring(container, modules, this.collections);
-    const problems = [boot.problems];
+    forgetMakers(container);
+    const boot = new BootWiring(container, modules, this.exposedCollections());
+    const stranded = strandedBootClasses(container, modules).map((flaw) => inGraph('boot', flaw));
+    const problems = [stranded, boot.problems];
     const handlers: WiredHandler[] = [];
     const users: string[] = [];
     const graphFor = (module: NestModule, type: Key): Graph => this.link(module, type).graph;
@@ -90,13 +93,24 @@ export class Wiring {
     return { problems: problems.flat(), boot, handlers };
   }
 
+  /** Whether `check` would find a problem that may stop Nest by itself. This is far cheaper. */
+  stopsNest(): boolean {
+    const { container } = this;
+    const providers = container.modules.flatMap((module) => [...module.providers.values()]);
+    return (
+      strayInjections(container, container.modules).length > 0 ||
+      strandedBootClasses(container, container.modules).length > 0 ||
+      providers.some((provider) => componentOf(provider) && circleOf(provider)) ||
+      providers.some((each) => each.token === OPTIONS && container.reachOf(each).needsApplication)
+    );
+  }
+
   /** Throws what `check` finds, or else takes the modules as verified. */
-  verify(): this {
-    const { problems, boot, handlers } = this.check();
+  verify(modules?: ReadonlySet<NestModule>): this {
+    const { problems, boot, handlers } = this.check(modules);
     if (problems.length > 0) throw new EventualWiringError(problems);
     this.boots.push(boot);
     for (const module of boot.modules) this.bootByModule.set(module, boot);
-    for (const [key, provider] of boot.exposedCollections) this.collections.set(key, provider);
     for (const handler of handlers) documentHandler(handler);
     return this;
   }
@@ -104,7 +118,10 @@ export class Wiring {
   /** A module that Nest has loaded lazily is verified when it first asks for something. */
   bootOf(moduleRef: ModuleRef): BootWiring {
     const module = this.container.moduleOf(moduleRef);
-    if (!this.bootByModule.has(module)) this.verify();
+    if (!this.bootByModule.has(module)) {
+      const unverified = this.container.modules.filter((each) => !this.bootByModule.has(each));
+      this.verify(loadedWith(module, unverified));
+    }
     return this.bootByModule.get(module)!;
   }
 
@@ -119,6 +136,13 @@ export class Wiring {
   consumersOf(boot: BootWiring, node: Node): readonly string[] {
     if (!this.consumers.has(boot)) this.consumers.set(boot, this.findConsumers(boot));
     return this.consumers.get(boot)!.get(node) ?? [];
+  }
+
+  /** The latest provider of each collection. Nest removes the modules of a lazy load that fails. */
+  private exposedCollections(): Map<Key, NestProvider> {
+    const present = new Set(this.container.modules);
+    const all = this.boots.flatMap((boot) => boot.exposedCollections);
+    return new Map(all.filter(([, provider]) => present.has(provider.host!)));
   }
 
   private findConsumers(boot: BootWiring): Map<Node, string[]> {
