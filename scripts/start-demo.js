@@ -15,4 +15,14 @@ if (!process.env.UPSTREAMS_URL?.trim()) {
   console.log(`A stand-in for third parties is listening at ${process.env.UPSTREAMS_URL}`);
 }
 
+// npm passes SIGTERM to the shell that it runs this in, and Debian's dies without passing it on.
+if (process.env.npm_lifecycle_event === 'start') {
+  const shell = process.ppid;
+  const watch = setInterval(() => {
+    if (process.ppid === shell) return;
+    clearInterval(watch);
+    process.kill(process.pid, 'SIGTERM');
+  }, 250).unref();
+}
+
 await import('../apps/storefront/dist/main.js');

@@ -1,6 +1,7 @@
 import { Module, StandardSchemaValidationPipe } from '@nestjs/common';
 import { APP_PIPE } from '@nestjs/core';
 import { EventualModule } from 'nestjs-eventual';
+import { InspectorModule } from 'nestjs-eventual/inspect';
 import { CatalogModule } from './catalog/catalog.module.js';
 import { CustomersModule } from './customers/customers.module.js';
 import { DatabaseModule } from './database/database.module.js';
@@ -9,6 +10,9 @@ import { Infrastructure } from './infrastructure.js';
 import { OrdersModule } from './orders/orders.module.js';
 import { TroubleLog } from './trouble-log.js';
 import { UpstreamsModule } from './upstreams/upstreams.module.js';
+
+/** It shows anyone the graphs and recent runs. In production it would need a guard. */
+export const WITH_INSPECTOR = process.env.NODE_ENV !== 'production';
 
 @Module({
   imports: [
@@ -19,6 +23,7 @@ import { UpstreamsModule } from './upstreams/upstreams.module.js';
     CustomersModule,
     OrdersModule,
     HealthModule,
+    ...(WITH_INSPECTOR ? [InspectorModule.forRoot()] : []),
   ],
   providers: [{ provide: APP_PIPE, useValue: new StandardSchemaValidationPipe() }],
 })

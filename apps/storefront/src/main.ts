@@ -1,4 +1,5 @@
 import { Logger } from '@nestjs/common';
+import { WITH_INSPECTOR } from './app.module.js';
 import { createApp } from './create-app.js';
 import { Settings } from './settings.js';
 
@@ -20,3 +21,4 @@ try {
 const url = await app.getUrl();
 logger.log(`A product page   ${url}/products/KETTLE-1L?currency=EUR&country=DE`);
 logger.log(`The API          ${url}/docs`);
+if (WITH_INSPECTOR) logger.log(`The inspector    ${url}/eventual`);

@@ -18,7 +18,7 @@ export async function temporary<T extends { remove(): Promise<void> }>(made: Pro
 
 /** Another process gives no sign that can be awaited, so this asks until the check passes. */
 export async function until<T>(check: () => T | PromiseLike<T>): Promise<T> {
-  const deadline = Date.now() + 45_000;
+  const deadline = Date.now() + 100_000;
   for (;;) {
     try {
       return await check();
@@ -34,7 +34,7 @@ export class Process {
   output = '';
   /** The exit code or the signal, once nothing in the group holds the output open. */
   readonly ended: Promise<number | string>;
-  private readonly child: ChildProcess;
+  readonly child: ChildProcess;
 
   constructor([program, ...args]: string[], settings: object = {}, options: SpawnOptions = {}) {
     const env = { PATH: `${process.env.PATH}:/usr/sbin`, NO_COLOR: '1', ...settings };

@@ -2,7 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { expect, it } from '@jest/globals';
 import { freePort } from '../free-port.fixture.js';
 import { embedded } from '../storage.fixture.js';
-import { startDemo, temporary } from './processes.fixture.js';
+import { Process, startDemo, temporary } from './processes.fixture.js';
 
 it('serves every link that it prints, on the given PORT, and closes it all on Ctrl-C', async () => {
   const { settings } = await temporary(embedded());
@@ -15,6 +15,20 @@ it('serves every link that it prints, on the given PORT, and closes it all on Ct
   for (const link of links) expect([link, (await fetch(link)).status]).toEqual([link, 200]);
 
   expect(await demo.signal('SIGINT')).toBe(0);
+  expect(await readdir(settings.DATA_DIR)).toEqual(['pglite']);
+});
+
+it('stops when npm alone is told to', async () => {
+  const { settings } = await temporary(embedded());
+  const npm = new Process(['npm', '--no-update-notifier', 'start'], {
+    ...settings,
+    PORT: 0,
+    HOME: process.env.HOME,
+  });
+  await npm.client();
+
+  npm.child.kill('SIGTERM');
+  await npm.ended;
   expect(await readdir(settings.DATA_DIR)).toEqual(['pglite']);
 });
 
