@@ -1,10 +1,10 @@
 import { expect, it } from '@jest/globals';
 import { Inject, Injectable, Module, Optional } from '@nestjs/common';
-import { ConfigService } from '@nestjs/config';
+import { ConfigModule, ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import { EventualBuilder, EventualModule, Eventually, Exposed, token } from 'nestjs-eventual';
 import { closeAfterTest, createApp } from '../../libs/eventual/src/harness.fixture.js';
-import { calls, config, ConfigModule, Database, KETTLE, type Product } from './shop.fixture.js';
+import { calls, Database, KETTLE, type Product } from './shop.fixture.js';
 
 // #region graph
 const CONNECTION = token<Database>('connection');
@@ -131,7 +131,7 @@ it('boots without Nest', async () => {
   // #region builder
   const injector = await new EventualBuilder()
     .add(Infrastructure)
-    .bind(ConfigService, config) // a value, or a promise of one
+    .bind(ConfigService, new ConfigService()) // a value, or a promise of one
     .join();
 
   const product = await injector.get(Database).product('kettle');

@@ -1,16 +1,17 @@
 import { expect, it } from '@jest/globals';
 import { Controller, Get, Inject, Injectable, Module, Scope } from '@nestjs/common';
 import type { OnApplicationShutdown } from '@nestjs/common';
-import { ConfigService } from '@nestjs/config';
+import { ConfigModule, ConfigService } from '@nestjs/config';
 import { REQUEST } from '@nestjs/core';
 import type { FastifyRequest } from 'fastify';
 import { EventualModule, Eventually, Exposed, from, Produced, scoped } from 'nestjs-eventual';
 import { ProducerModule, Produces, ProductionComponent, token } from 'nestjs-eventual';
 import { serve } from './serve.fixture.js';
-import { calls, ConfigModule, Database, Product } from './shop.fixture.js';
+import { calls, Database, Product } from './shop.fixture.js';
 
 // #region factory-before
 @Module({
+  imports: [ConfigModule],
   providers: [
     {
       provide: Database,
@@ -39,7 +40,10 @@ class Connections {
   }
 }
 
-const connections = EventualModule.forFeature({ providers: [Connections] });
+const connections = EventualModule.forFeature({
+  imports: [ConfigModule],
+  providers: [Connections],
+});
 
 @Module({ imports: [connections], exports: [connections] })
 class DatabaseModule {}
@@ -93,14 +97,14 @@ class PricesController {
 // #endregion
 
 @Module({
-  imports: [ConfigModule, OldDatabaseModule],
+  imports: [OldDatabaseModule],
   controllers: [OldPricesController],
   providers: [currentProduct],
 })
 class Before {}
 
 @Module({
-  imports: [ConfigModule, EventualModule.forRoot(), DatabaseModule],
+  imports: [EventualModule.forRoot(), DatabaseModule],
   controllers: [PricesController],
   providers: [...CurrentProduct.providers],
 })

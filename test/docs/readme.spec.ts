@@ -1,6 +1,6 @@
 import { expect, it, jest } from '@jest/globals';
 import { Controller, Get, Injectable, Module } from '@nestjs/common';
-import { ConfigService } from '@nestjs/config';
+import { ConfigModule, ConfigService } from '@nestjs/config';
 import {
   EventualModule,
   Eventually,
@@ -13,7 +13,7 @@ import {
   token,
 } from 'nestjs-eventual';
 import { serve } from './serve.fixture.js';
-import { calls, ConfigModule, Database, KETTLE, Page, Product } from './shop.fixture.js';
+import { calls, Database, KETTLE, Page, Product } from './shop.fixture.js';
 import { ReviewsApi, type Review } from './shop.fixture.js';
 
 // #region boot
@@ -65,7 +65,7 @@ class ProductsController {
 }
 
 @Module({
-  imports: [ConfigModule, EventualModule.forRoot({ providers: [Infrastructure] })],
+  imports: [EventualModule.forRoot({ imports: [ConfigModule], providers: [Infrastructure] })],
   controllers: [ProductsController],
   providers: [ReviewsApi, ...ProductPage.providers],
 })

@@ -1,7 +1,8 @@
 // Stand-ins for what the manual's examples take for granted.
 import { beforeEach } from '@jest/globals';
-import { Global, Injectable, Module, NotFoundException } from '@nestjs/common';
-import { ConfigService } from '@nestjs/config';
+import { Injectable, NotFoundException } from '@nestjs/common';
+
+process.env.DATABASE_URL = 'postgres://shop';
 
 /** What the stand-ins have been asked to do in this test, in order. */
 export const calls: string[] = [];
@@ -69,9 +70,3 @@ export class ReviewsApi {
     return [{ stars: 5 }];
   }
 }
-
-export const config = new ConfigService({ DATABASE_URL: 'postgres://shop' });
-
-@Global()
-@Module({ providers: [{ provide: ConfigService, useValue: config }], exports: [ConfigService] })
-export class ConfigModule {}

@@ -1,11 +1,11 @@
 import { expect, it } from '@jest/globals';
 import { Injectable, Module } from '@nestjs/common';
-import { ConfigService } from '@nestjs/config';
+import { ConfigModule, ConfigService } from '@nestjs/config';
 import { Test } from '@nestjs/testing';
 import { EventualModule, Eventually, Exposed, token } from 'nestjs-eventual';
 import { testBoot, testComponent } from 'nestjs-eventual/testing';
 import { ProductPage, REVIEWS } from './product-page.fixture.js';
-import { calls, config, ConfigModule, Database, KETTLE } from './shop.fixture.js';
+import { calls, Database, KETTLE } from './shop.fixture.js';
 
 const fakeDatabase = new Database('fake');
 
@@ -51,7 +51,7 @@ class Infrastructure {
 // #region boot
 it('connects to the configured database', async () => {
   await using injector = await testBoot(Infrastructure)
-    .replace(ConfigService, config)
+    .replace(ConfigService, new ConfigService({ DATABASE_URL: 'postgres://shop' }))
     .expose(URL) // a private key
     .join();
 
@@ -59,7 +59,9 @@ it('connects to the configured database', async () => {
 });
 // #endregion
 
-@Module({ imports: [ConfigModule, EventualModule.forRoot({ providers: [Infrastructure] })] })
+@Module({
+  imports: [EventualModule.forRoot({ imports: [ConfigModule], providers: [Infrastructure] })],
+})
 class AppModule {}
 
 it('does not run the method of an overridden key', async () => {
