@@ -3,7 +3,7 @@ import type { Argument } from '../graph/node.js';
 import { FAILED, SETTLED, SUCCEEDED, vitalInputs, WANTED } from '../graph/plan.js';
 import type { Lazy } from '../keys/ask.js';
 import type { Execution } from './execution.js';
-import type { Permit } from './limiter.js';
+import type { Permit } from './permit.js';
 import { droppable, ignore } from './thenable.js';
 
 /** The call that arguments are made for. */
@@ -67,16 +67,25 @@ function providerHandle(run: Execution, slot: number, permit: Permit | undefined
   return () => waitFor(permit, () => callAgain(run, slot));
 }
 
-async function callAgain(asker: Execution, asked: number): Promise<unknown> {
+function callAgain(asker: Execution, asked: number): Promise<unknown> {
   const [run, slot] = sourceOf(asker, asked);
   const step = run.scheduler.plan.steps[slot];
   if (!step.isMethod || asker.outcome) return asker.get(asked);
-  if (run !== asker) await asker.parent?.inputsRead;
-  const vital = new Set(vitalInputs(step));
-  await Promise.all(
-    step.inputs.map((input) => (vital.has(input) ? run.get(input) : run.get(input).catch(ignore))),
-  );
-  return run.callAgain(step);
+  const call = async (): Promise<unknown> => {
+    if (run !== asker) await asker.parent?.inputsRead;
+    const vital = new Set(vitalInputs(step));
+    const settle = (input: number): Promise<unknown> =>
+      vital.has(input) ? run.get(input) : run.get(input).catch(ignore);
+    if (!asker.outcome) await Promise.all(step.inputs.map(settle));
+    if (asker.outcome) throw asker.cancellation();
+    return run.callAgain(step);
+  };
+  if (run === asker) return call();
+  // The call is the ancestor's work, so a child that closes stops waiting and leaves it alone.
+  return new Promise((resolve, reject) => {
+    asker.onClose(() => reject(asker.cancellation()));
+    call().then(resolve, reject);
+  });
 }
 
 /** The run and the slot behind aliases and borrowed values. */
@@ -102,8 +111,15 @@ function parentSlot({ parent }: Execution, index: number): number {
 function borrow(child: Execution, index: number): unknown {
   const { run, inputsRead } = child.parent!;
   const slot = parentSlot(child, index);
-  if (inputsRead) return inputsRead.then(() => run.get(slot));
-  return run.scheduler.states[slot] & SUCCEEDED ? run.scheduler.values[slot] : run.get(slot);
+  if (!inputsRead && run.scheduler.states[slot] & SUCCEEDED) return run.scheduler.values[slot];
+  return new Promise((resolve, reject) => {
+    const waiter = { resolve, reject };
+    const request = (): void => void (child.outcome ?? run.request(slot, waiter));
+    // The parent may stay open for long, and must not keep a closed child alive.
+    child.onClose(() => run.scheduler.unwatch(slot, waiter));
+    if (inputsRead) inputsRead.then(request, reject);
+    else request();
+  });
 }
 
 /** A run outside any request gets an origin of its own, which its children share. */

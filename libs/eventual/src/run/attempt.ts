@@ -2,11 +2,12 @@ import { EventualTimeoutError } from '../errors/errors.js';
 import type { Step } from '../graph/plan.js';
 import type { Executor } from '../graph/policies.js';
 import { makeArgument, type Caller } from './arguments.js';
+import { applyStep } from './call-method.js';
 import { blockedBy } from './diagnosis.js';
+import { disposeLate } from './dispose.js';
 import type { Execution } from './execution.js';
-import { Permit } from './limiter.js';
+import { Permit } from './permit.js';
 import type { Trace } from './recorder.js';
-import { applyStep } from './scheduler.js';
 import { droppable, isThenable } from './thenable.js';
 
 /** Told how an attempt ended, unless the attempt was abandoned from outside. */
@@ -49,23 +50,23 @@ export class Attempt implements Caller {
     const { run, step } = this.listener;
     const { limiter } = run;
     if (!limiter || !step.isMethod) {
-      this.permit = limiter && new Permit(limiter, 0);
+      this.permit = limiter && new Permit(limiter, 'returned');
       return this.begin();
     }
     this.queued = true;
-    limiter.acquire(() => {
+    limiter.whenFree(() => {
       this.queued = false;
-      this.permit = new Permit(limiter, 1);
+      if (this.over || run.doomed) return;
+      this.permit = new Permit(limiter, 'running');
       // A place may be freed by another run of the family, in that run's async context.
-      if (this.over || run.doomed) this.permit.finish();
-      else run.enter(() => this.begin());
+      run.enter(() => this.begin());
     });
   }
 
   /** Calls `task` with none of the policies, as for a fallback. */
   perform(task: () => unknown): void {
     const { run, step } = this.listener;
-    run.occupy(step);
+    if (step.isMethod) run.scheduler.countAttempts(step, 1);
     let result: unknown;
     try {
       result = task();
@@ -86,7 +87,7 @@ export class Attempt implements Caller {
   abandon(reason: unknown): void {
     if (this.over) return;
     this.abort(reason);
-    this.permit?.finish();
+    this.permit?.abandon();
   }
 
   /** Fails the attempt although the method has not come back. */
@@ -94,7 +95,7 @@ export class Attempt implements Caller {
     if (this.over) return;
     this.abort(error);
     this.listener.failed(error);
-    this.permit?.finish();
+    this.permit?.abandon();
   }
 
   private abort(reason: unknown): void {
@@ -158,12 +159,12 @@ export class Attempt implements Caller {
 
   private returned(value: unknown): void {
     const { run, step, trace } = this.listener;
-    if (this.over) return run.discard(step, value, trace, () => run.vacate(step));
+    if (this.over) return disposeLate(run, step, value, trace, () => run.vacate(step));
     this.end();
     run.vacate(step);
     this.listener.succeeded(value);
     // Only now, so that nothing queued starts in a run that this result has just closed.
-    this.permit?.finish();
+    this.permit?.returned();
   }
 
   private threw(error: unknown): void {
@@ -175,7 +176,7 @@ export class Attempt implements Caller {
     this.end();
     run.vacate(step);
     this.listener.failed(error);
-    this.permit?.finish();
+    this.permit?.abandon();
   }
 
   private end(): void {

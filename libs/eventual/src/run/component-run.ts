@@ -6,6 +6,7 @@ import { waitFor } from './arguments.js';
 import type { Run } from './component.js';
 import type { Execution } from './execution.js';
 import type { Program } from './program.js';
+import type { Waiter } from './waiters.js';
 import { ignore } from './thenable.js';
 
 /** Under this key a run shows its execution, to either build of the library. */
@@ -36,6 +37,7 @@ export class ComponentRun implements Run {
       run: this.execution,
       anchor: this.slotOf(node),
       inputsRead: this.readInputs(node),
+      present: (error: unknown) => this.present(error),
     };
     return this.program.childHandle(link) as Handle;
   }
@@ -67,7 +69,8 @@ export class ComponentRun implements Run {
 
   /** The error as this run's callers should see it. */
   protected present(error: unknown): unknown {
-    return error;
+    const present = this.execution.parent?.present;
+    return present ? present(error) : error;
   }
 
   private slotOf(node: Node): number {
@@ -76,23 +79,38 @@ export class ComponentRun implements Run {
 
   private wait(node: Node): Promise<unknown> {
     const { execution } = this;
+    const ask = (): Promise<unknown> =>
+      new Promise((resolve, reject) => this.request(node, resolve, reject));
+    return waitFor(execution.parent?.permit, ask);
+  }
+
+  private request(node: Node, deliver: Waiter['resolve'], refuse: Waiter['reject']): void {
+    const { execution } = this;
     const slot = this.slotOf(node);
-    return waitFor(
-      execution.parent?.permit,
-      () =>
-        new Promise((resolve, rejectWith) => {
-          const reject = (error: unknown): void => {
-            execution.failed = true;
-            rejectWith(this.present(error));
-          };
-          const request = (): void => execution.request(slot, { resolve, reject });
-          const reading = execution.outcome ? undefined : this.readInputs(node);
-          if (!reading) return request();
-          // So that the deadline and a cancellation also end the wait for a slow validator.
-          execution.scheduler.watch(slot, { resolve: ignore, reject });
-          reading.then(request, reject);
-        }),
-    );
+    const waiter: Waiter = {
+      resolve: (value) => {
+        execution.pending--;
+        deliver(value);
+      },
+      reject: (error) => {
+        execution.pending--;
+        execution.failed = true;
+        refuse(this.present(error));
+      },
+    };
+    execution.pending++;
+    const reading = execution.outcome ? undefined : this.readInputs(node);
+    if (!reading) return execution.request(slot, waiter);
+
+    // So that the deadline and a cancellation also end the wait for a slow validator.
+    const standIn: Waiter = { resolve: ignore, reject: (error) => refuse(this.present(error)) };
+    execution.scheduler.watch(slot, standIn);
+    void reading
+      .finally(() => execution.scheduler.unwatch(slot, standIn))
+      .then(
+        () => execution.request(slot, waiter),
+        (error) => waiter.reject(error),
+      );
   }
 
   private notListed(type: unknown, list: string): Error {

@@ -15,7 +15,7 @@ export function blockedBy({ plan, states }: Scheduler, step: Step): Node[] {
 /** What an unfinished run is doing. */
 export function progressOf(run: Execution): { running: Node[]; waiting: Node[] } {
   const { plan, states } = run.scheduler;
-  const invocations = [...(run.invocations ?? [])];
+  const invocations = run.invocations?.items ?? [];
   const queued = new Set(invocations.filter((each) => each.queued).map((each) => each.step));
   const active = new Set(invocations.filter((each) => !each.queued).map((each) => each.step));
   const running: Node[] = [];

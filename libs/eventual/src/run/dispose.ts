@@ -1,14 +1,16 @@
+import { EventualDisposalError } from '../errors/errors.js';
 import type { Step } from '../graph/plan.js';
 import type { Outcome } from '../graph/policies.js';
+import type { Placed } from './bag.js';
+import type { Execution } from './execution.js';
 import type { Recorder, Trace } from './recorder.js';
 import { isThenable } from './thenable.js';
 
 /** A value whose method has a `dispose` policy. */
-export interface Made {
+export interface Made extends Placed {
   readonly step: Step;
   readonly value: unknown;
   readonly trace: Trace | undefined;
-  disposing: boolean;
 }
 
 /** Runs the disposer and then `done`, at once if the disposer is sync. It never throws. */
@@ -20,11 +22,9 @@ export function dispose(
 ): void {
   const since = recorder ? performance.now() : 0;
   const finish = (failed: boolean, error?: unknown): void => {
-    made.disposing = false;
     if (made.trace) recorder?.disposed(made.trace, since, failed, error);
     done(failed, error);
   };
-  made.disposing = true;
   try {
     const policy = made.step.policies.dispose!;
     const result = policy === true ? disposeItself(made) : policy(made.value, outcome);
@@ -39,6 +39,22 @@ export function dispose(
     return finish(true, error);
   }
   finish(false);
+}
+
+/** Disposes a value that came too late for anyone to receive it. */
+export function disposeLate(
+  run: Execution,
+  step: Step,
+  value: unknown,
+  trace: Trace | undefined,
+  done: () => void,
+): void {
+  if (!step.disposes) return done();
+  dispose({ step, value, trace, position: -1 }, 'cancelled', run.recorder, (failed, error) => {
+    if (failed)
+      run.setup.host.logError(new EventualDisposalError([step.node.name], [error]).message, error);
+    done();
+  });
 }
 
 function disposeItself({ step, value }: Made): unknown {

@@ -1,21 +1,18 @@
 import { AsyncResource } from 'node:async_hooks';
-import { addAbortListener } from 'node:events';
-import {
-  EventualCancelledError,
-  EventualClosedError,
-  EventualDisposalError,
-  EventualTimeoutError,
-} from '../errors/errors.js';
-import { SETTLED, STARTED, FAILED, type Plan, type Step } from '../graph/plan.js';
+import { EventualCancelledError, EventualClosedError } from '../errors/errors.js';
+import { FAILED, SETTLED, type Plan, type Step } from '../graph/plan.js';
 import type { Executor, Outcome, RunPolicies } from '../graph/policies.js';
-import { progressOf } from './diagnosis.js';
-import { dispose, type Made } from './dispose.js';
+import { Bag } from './bag.js';
+import { arm, timeOutIfOverdue } from './deadline.js';
+import { disposeLate, type Made } from './dispose.js';
 import type { Host } from './host.js';
 import { Invocation } from './invocation.js';
-import { Limiter, type Permit } from './limiter.js';
+import { Limiter } from './limiter.js';
+import type { Permit } from './permit.js';
 import { Recorder, type Labels, type Trace } from './recorder.js';
-import { Scheduler, type Driver, type Waiter } from './scheduler.js';
+import { Scheduler, type Driver } from './scheduler.js';
 import { Teardown, type OnClosed } from './teardown.js';
+import type { Waiter } from './waiters.js';
 
 /** What every run of one graph is set up with. */
 export interface Setup {
@@ -35,6 +32,8 @@ export interface Parent {
   readonly permit?: Permit;
   /** Set while the parent has yet to read, from its request, inputs that the child may borrow. */
   readonly inputsRead?: Promise<unknown>;
+  /** Set when a request's handler holds the handle: it gives errors their transport's form. */
+  readonly present?: (error: unknown) => unknown;
 }
 
 /**
@@ -47,11 +46,15 @@ export class Execution implements Driver {
   readonly limiter: Limiter | undefined;
   /** Set when the run closes. */
   outcome: Outcome | undefined;
+  /** How many entry points have been asked for and have not settled. */
+  pending = 0;
   /** Whether an entry point has failed. */
   failed = false;
+  /** Whether its deadline has passed. */
+  overdue = false;
   /** The request that the run serves. */
   origin: object | undefined;
-  invocations: Set<Invocation> | undefined;
+  invocations: Bag<Invocation> | undefined;
   children: Set<Execution> | undefined;
   teardown: Teardown | undefined;
   /** How many users of the run's values, outside its graph, have not finished with them. */
@@ -62,9 +65,6 @@ export class Execution implements Driver {
   /** Why the run was aborted. */
   private reason: unknown;
   private made: Made[] | undefined;
-  /** By slot, the attempts that have not come back. Direct calls show in the states instead. */
-  private attempts: number[] | undefined;
-  private overdue = false;
   private whenClosed: (() => void)[] | undefined;
   private whenReleased: (() => void)[] | undefined;
   private readonly context: AsyncResource | undefined;
@@ -72,21 +72,23 @@ export class Execution implements Driver {
   constructor(
     plan: Plan,
     readonly setup: Setup,
-    /** Whether callers will ask for more after the first request. */
-    reentrant: boolean,
+    /** False for `produce()`, which asks for one entry point and hands out nothing while open. */
+    readonly handedOut: boolean,
     readonly parent?: Parent,
   ) {
     const { host, policies } = setup;
     this.scheduler = new Scheduler(plan, this);
     // Promises carry the starter's async context by themselves. It has to be captured only if a
     // method can be started from elsewhere: by a later `get`, a handle or a queue.
-    if (reentrant || plan.reentrant) this.context = new AsyncResource('EventualRun');
+    if (handedOut || plan.reentrant) this.context = new AsyncResource('EventualRun');
     const { concurrency } = policies;
     this.limiter = concurrency === undefined ? parent?.run.limiter : new Limiter(concurrency);
-    if (parent) (parent.run.children ??= new Set()).add(this);
-    else host.admit(this);
-    if (host.monitors.length > 0)
+    if (host.monitors.length > 0) {
       this.recorder = new Recorder(host, setup.labels, parent?.run.recorder);
+    }
+    if (!parent) host.admit(this);
+    else if (!parent.run.outcome) (parent.run.children ??= new Set()).add(this);
+    else this.abort('cancelled', parent.run.cancellation());
   }
 
   get executor(): Executor | undefined {
@@ -107,29 +109,14 @@ export class Execution implements Driver {
   /** The outcome if the run were closed now. */
   get outcomeSoFar(): Outcome {
     if (this.failed) return 'failed';
-    return this.scheduler.hasWaiters ? 'cancelled' : 'succeeded';
-  }
-
-  /** Arms the deadline and the caller's signal. */
-  limit(signal: AbortSignal | undefined): void {
-    const { name, policies } = this.setup;
-    if (signal) {
-      const cancel = (): void =>
-        this.abort('cancelled', new EventualCancelledError(name, signal.reason));
-      if (signal.aborted) return cancel();
-      const listener = addAbortListener(signal, cancel);
-      this.onClose(() => listener[Symbol.dispose]());
-    }
-    if (policies.timeout === undefined) return;
-    const timer = setTimeout(() => this.deadlinePassed(), policies.timeout);
-    this.onClose(() => clearTimeout(timer));
+    return this.pending > 0 ? 'cancelled' : 'succeeded';
   }
 
   request(slot: number, waiter: Waiter): void {
     const { scheduler } = this;
     if (this.outcome) return waiter.reject(this.refusal());
     scheduler.watch(slot, waiter);
-    if (this.overdue && !(scheduler.states[slot] & SETTLED)) return this.deadlinePassed();
+    if (!(scheduler.states[slot] & SETTLED) && timeOutIfOverdue(this)) return;
     if (this.context) this.context.runInAsyncScope(() => scheduler.request(slot));
     else scheduler.request(slot);
   }
@@ -141,13 +128,20 @@ export class Execution implements Driver {
   /** Runs a step once more, apart from the slot's shared value. Its inputs must have settled. */
   callAgain(step: Step): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      if (this.overdue) this.timeOut();
+      timeOutIfOverdue(this);
       if (this.outcome) return reject(this.refusal());
       const trace = this.recorder?.requested(step, true);
+      if (this.outcome) return reject(this.refusal());
       this.enter(() => this.start(new Invocation(this, step, trace, { resolve, reject })));
     });
   }
 
+  /** The error for those who were waiting when the run closed. */
+  cancellation(): unknown {
+    return this.reason ?? new EventualCancelledError(this.setup.name);
+  }
+
+  /** The error for those who ask afterwards. */
   refusal(): unknown {
     return this.reason ?? new EventualClosedError('run');
   }
@@ -162,26 +156,7 @@ export class Execution implements Driver {
   }
 
   keep(step: Step, value: unknown, trace?: Trace): void {
-    (this.made ??= []).push({ step, value, trace, disposing: false });
-  }
-
-  /** Disposes a value that came too late for anyone to receive it. */
-  discard(step: Step, value: unknown, trace: Trace | undefined, done: () => void): void {
-    if (!step.disposes) return done();
-    dispose(
-      { step, value, trace, disposing: false },
-      'cancelled',
-      this.recorder,
-      (failed, error) => {
-        if (failed) {
-          this.setup.host.logError(
-            new EventualDisposalError([step.node.name], [error]).message,
-            error,
-          );
-        }
-        done();
-      },
-    );
+    (this.made ??= []).push({ step, value, trace, position: -1 });
   }
 
   arrivedLate(step: Step, succeeded: boolean, result: unknown): void {
@@ -190,31 +165,21 @@ export class Execution implements Driver {
       this.scheduler.running--;
       this.teardown!.methodReturned(step.slot);
     };
-    if (succeeded) this.discard(step, result, undefined, done);
+    if (succeeded) disposeLate(this, step, result, undefined, done);
     else done();
   }
 
-  occupy({ slot, isMethod }: Step): void {
-    if (!isMethod) return;
-    this.scheduler.running++;
-    (this.attempts ??= this.scheduler.states.map(() => 0))[slot]++;
+  /** An attempt has come back, and its value, if it was too late, has been disposed. */
+  vacate(step: Step): void {
+    if (!step.isMethod) return;
+    this.scheduler.countAttempts(step, -1);
+    this.teardown?.methodReturned(step.slot);
   }
 
-  vacate({ slot, isMethod }: Step): void {
-    if (!isMethod) return;
-    this.scheduler.running--;
-    this.attempts![slot]--;
-    this.teardown?.methodReturned(slot);
-  }
-
-  /** The slot of each call that has not come back. */
-  occupiedSlots(): number[] {
-    const { plan, states, running } = this.scheduler;
-    if (running === 0) return [];
-    return plan.steps.flatMap(({ slot, direct }) => {
-      const calledDirectly = direct && (states[slot] & (STARTED | SETTLED)) === STARTED;
-      return Array<number>((this.attempts?.[slot] ?? 0) + (calledDirectly ? 1 : 0)).fill(slot);
-    });
+  /** Arms the deadline and the caller's signal. */
+  limit(signal: AbortSignal | undefined): void {
+    if (this.outcome) return;
+    if (signal || this.setup.policies.timeout !== undefined) arm(this, signal);
   }
 
   /** Keeps the run's values from disposal until `endLease`, or the end of the grace period. */
@@ -256,7 +221,7 @@ export class Execution implements Driver {
     this.outcome = outcome;
     this.reason = reason;
     const { scheduler, made, invocations } = this;
-    const { host, name } = this.setup;
+    const { host } = this.setup;
     const waiters = scheduler.stop();
     host.dismiss(this);
     if (made || scheduler.running > 0 || this.children?.size) {
@@ -265,9 +230,8 @@ export class Execution implements Driver {
     }
     if (this.whenClosed) for (const action of this.whenClosed) action();
     if (waiters || invocations?.size) {
-      const why = reason ?? new EventualCancelledError(name);
-      for (const invocation of invocations ?? []) invocation.cancel(why);
-      invocations?.clear();
+      const why = this.cancellation();
+      for (const invocation of invocations?.takeAll() ?? []) invocation.cancel(why);
       for (const waiter of waiters ?? []) waiter.reject(why);
     }
     if (this.teardown) {
@@ -282,21 +246,7 @@ export class Execution implements Driver {
   }
 
   private start(invocation: Invocation): void {
-    (this.invocations ??= new Set()).add(invocation);
+    (this.invocations ??= new Bag()).add(invocation);
     invocation.start();
-  }
-
-  /** A run that owes nobody an answer is left open: its values may still be in use, by a stream say. */
-  private deadlinePassed(): void {
-    this.overdue = true;
-    const childWaits = [...(this.children ?? [])].some((child) => child.scheduler.hasWaiters);
-    if (this.scheduler.hasWaiters || this.invocations?.size || childWaits) this.timeOut();
-  }
-
-  private timeOut(): void {
-    const { running, waiting } = progressOf(this);
-    const names = [running, waiting].map((nodes) => nodes.map((node) => node.name));
-    const { name, policies } = this.setup;
-    this.abort('failed', new EventualTimeoutError(name, policies.timeout!, names[0], names[1]));
   }
 }

@@ -1,15 +1,17 @@
 import type { Step } from '../graph/plan.js';
 import type { RetryPolicy } from '../graph/policies.js';
 import { Attempt, type AttemptListener } from './attempt.js';
+import type { Placed } from './bag.js';
 import type { Execution } from './execution.js';
 import type { Trace } from './recorder.js';
-import type { Waiter } from './scheduler.js';
+import type { Waiter } from './waiters.js';
 
 const DEFAULT_DELAY = 100;
 const DEFAULT_MAX_DELAY = 30_000;
 
 /** Takes a step from its first attempt through retries and the fallback to one result. */
-export class Invocation implements AttemptListener {
+export class Invocation implements AttemptListener, Placed {
+  position = -1;
   private attempts = 0;
   private attempt: Attempt | undefined;
   private backOff: NodeJS.Timeout | undefined;
@@ -20,7 +22,7 @@ export class Invocation implements AttemptListener {
     readonly step: Step,
     readonly trace: Trace | undefined,
     /** Takes the result in place of the slot, for a call through `provider()`. */
-    private readonly waiter?: Waiter,
+    readonly waiter?: Waiter,
   ) {}
 
   get queued(): boolean {

@@ -1,5 +1,5 @@
 import type { Execution } from './execution.js';
-import type { Waiter } from './scheduler.js';
+import type { Waiter } from './waiters.js';
 
 /** The caller of `produce()`: it closes the run when its one entry point has settled. */
 export class Production implements Waiter {
@@ -7,7 +7,9 @@ export class Production implements Waiter {
     private readonly execution: Execution,
     private readonly deliver: (value: unknown) => void,
     private readonly refuse: (error: unknown) => void,
-  ) {}
+  ) {
+    execution.pending++;
+  }
 
   /** A failed disposer may be a failed commit, so the value must not pass for a success. */
   resolve(value: unknown): void {

@@ -79,9 +79,13 @@ export class Program implements Setup {
       this.children.set(anchor, child);
     }
     const program = child;
+    const { present } = parent;
     return {
       produce: (entryPoint: string, inputs: Inputs, options?: RunOptions) =>
-        waitFor(parent.permit, () => program.produce(entryPoint, inputs, options, parent)),
+        waitFor(parent.permit, () => {
+          const result = program.produce(entryPoint, inputs, options, parent);
+          return present ? result.catch((error) => Promise.reject(present(error))) : result;
+        }),
       start: (inputs: Inputs, options?: RunOptions) => program.start(inputs, options, parent),
     };
   }
@@ -103,7 +107,7 @@ export class Program implements Setup {
 
   private launch(
     plan: Plan,
-    reentrant: boolean,
+    handedOut: boolean,
     inputs: Inputs,
     options: RunOptions | undefined,
     parent: Parent | undefined,
@@ -113,7 +117,7 @@ export class Program implements Setup {
     const declared = this.graph.inputs;
     for (const input of declared) this.check(input, inputs?.[input.name]);
 
-    const execution = new Execution(plan, this, reentrant, parent);
+    const execution = new Execution(plan, this, handedOut, parent);
     for (let at = 0; at < declared.length; at++) {
       this.supply(execution, at, inputs?.[declared[at].name]);
     }

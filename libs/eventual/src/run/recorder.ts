@@ -62,7 +62,7 @@ export class Recorder {
   private readonly startedAt = performance.now();
   /** By slot, the call that makes the shared value. */
   readonly traces: (Trace | undefined)[] = [];
-  private extraCalls = 0;
+  private latestExtra: Trace | undefined;
 
   constructor(
     private readonly host: Host,
@@ -80,6 +80,7 @@ export class Recorder {
 
   closed(outcome: Outcome): void {
     for (const trace of this.traces) if (trace) this.ended(trace, 'method.cancelled');
+    if (this.latestExtra) this.ended(this.latestExtra, 'method.cancelled');
     const at = performance.now();
     this.emit({ type: 'run.closed', run: this.run, at, outcome, duration: at - this.startedAt });
   }
@@ -87,7 +88,7 @@ export class Recorder {
   requested(step: Step, extra = false): Trace | undefined {
     if (!step.isMethod) return undefined;
     const method = this.labels.method(step.node);
-    const call = extra ? ++this.extraCalls : 0;
+    const call = extra ? (this.latestExtra?.call ?? 0) + 1 : 0;
     const trace = {
       method,
       call,
@@ -95,7 +96,8 @@ export class Recorder {
       startedAt: undefined,
       ended: false,
     };
-    if (!extra) this.traces[step.slot] = trace;
+    if (extra) this.latestExtra = trace;
+    else this.traces[step.slot] = trace;
     this.emit({ type: 'method.requested', run: this.run, at: trace.requestedAt, method, call });
     return trace;
   }

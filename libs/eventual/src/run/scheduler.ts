@@ -1,15 +1,11 @@
 import { FAILED, SETTLED, STARTED, SUCCEEDED, WAITING, WANTED } from '../graph/plan.js';
 import type { Plan, Step } from '../graph/plan.js';
+import { callMethod } from './call-method.js';
 import type { Recorder } from './recorder.js';
 import { isThenable } from './thenable.js';
+import { Waiters, type Waiter } from './waiters.js';
 
-/** Told once how a slot has settled. */
-export interface Waiter {
-  resolve(value: unknown): void;
-  reject(error: unknown): void;
-}
-
-type Owner = Record<string | symbol, (...args: unknown[]) => unknown>;
+const NONE = -1;
 
 /** What the scheduler needs of the run around it. */
 export interface Driver {
@@ -28,19 +24,23 @@ export interface Driver {
  */
 export class Scheduler {
   readonly states: number[];
-  /** By slot: the value, or the error if the slot has failed. */
+  /**
+   * By slot: the value, or the error if the slot has failed. Until then the place holds the next
+   * slot of the stack in `request` or of the ready queue, which spares each run two more arrays.
+   */
   readonly values: unknown[];
   stopped = false;
   /** Calls of the user's methods that have not come back. */
   running = 0;
-  // A queue by index, because `shift()` and `length = 0` both give up the backing store.
-  private readonly ready: number[] = [];
-  private readyCount = 0;
+  /** By slot, the attempts that have not come back. Direct calls show in `states` instead. */
+  private attempts: number[] | undefined;
+  private firstReady = NONE;
+  private lastReady = NONE;
   private draining = false;
   // Most runs have one waiter, which then costs no map.
-  private goal = -1;
+  private goal = NONE;
   private goalWaiter: Waiter | undefined;
-  private waiters: Map<number, Waiter[]> | undefined;
+  private waiters: Waiters | undefined;
 
   constructor(
     readonly plan: Plan,
@@ -51,42 +51,36 @@ export class Scheduler {
   }
 
   get hasWaiters(): boolean {
-    return this.goalWaiter !== undefined || (this.waiters?.size ?? 0) > 0;
+    return this.goalWaiter !== undefined || this.waiters?.isEmpty === false;
   }
 
   /** Tells `waiter` when the slot settles, without asking for it. */
   watch(slot: number, waiter: Waiter): void {
     if (this.states[slot] & SETTLED) return this.tell(waiter, slot);
-    if (this.goal === -1) {
+    if (this.goal === NONE) {
       this.goal = slot;
       this.goalWaiter = waiter;
       return;
     }
-    const others = (this.waiters ??= new Map()).get(slot) as Waiter[] | undefined;
-    if (others) others.push(waiter);
-    else this.waiters.set(slot, [waiter]);
+    (this.waiters ??= new Waiters()).add(slot, waiter);
+  }
+
+  unwatch(slot: number, waiter: Waiter): void {
+    if (waiter === this.goalWaiter) this.goalWaiter = undefined;
+    else this.waiters?.remove(slot, waiter);
   }
 
   /** Wants the slot and all it waits for, and starts whatever is ready. */
   request(slot: number): void {
-    const { states } = this;
+    const { states, values } = this;
     const { steps } = this.plan;
-    const { recorder } = this.driver;
-    const stack = [slot];
-    while (stack.length > 0 && !this.stopped) {
-      const next = stack.pop()!;
-      const state = states[next];
-      if (state & WANTED) continue;
-      states[next] = state | WANTED;
-      const trace = recorder?.requested(steps[next]);
-      if (state === 0) {
-        this.ready[this.readyCount++] = next;
-      } else if (state & FAILED) {
-        recorder?.skipped(trace, this.values[next]);
-      } else {
-        const { inputs } = steps[next];
-        for (let at = inputs.length - 1; at >= 0; at--) stack.push(inputs[at]);
-      }
+    let top = this.want(slot, NONE);
+    while (top !== NONE && !this.stopped) {
+      const next = top;
+      top = values[next] as number;
+      if (states[next] === WANTED) this.enqueue(next);
+      const { inputs } = steps[next];
+      for (let at = inputs.length - 1; at >= 0; at--) top = this.want(inputs[at], top);
     }
     this.drain();
   }
@@ -117,6 +111,7 @@ export class Scheduler {
         recorder?.skipped(recorder.traces[casualty], error);
       }
     }
+    this.unwantInputsOf(failed);
     for (const each of failed) this.countDown(each);
     for (const each of failed) this.notify(each.slot);
     this.drain();
@@ -126,16 +121,75 @@ export class Scheduler {
   stop(): Waiter[] | undefined {
     this.stopped = true;
     if (!this.hasWaiters) return undefined;
-    const left = [this.goalWaiter ?? [], ...(this.waiters?.values() ?? [])].flat();
+    const left = [this.goalWaiter ?? [], this.waiters?.all() ?? []].flat();
     this.goalWaiter = this.waiters = undefined;
     return left;
+  }
+
+  countAttempts({ slot }: Step, change: 1 | -1): void {
+    this.running += change;
+    (this.attempts ??= this.states.slice().fill(0))[slot] += change;
+  }
+
+  /** How many calls of the slot's method have not come back. */
+  occupants(slot: number): number {
+    const called =
+      this.plan.steps[slot].direct && (this.states[slot] & (STARTED | SETTLED)) === STARTED;
+    return (this.attempts?.[slot] ?? 0) + (called ? 1 : 0);
+  }
+
+  /** The slot of each call that has not come back. */
+  occupiedSlots(): number[] {
+    if (this.running === 0) return [];
+    return this.states.flatMap((_, slot) => Array<number>(this.occupants(slot)).fill(slot));
+  }
+
+  /** Marks the slot, and pushes it on the stack whose top is `top` if there is more to do for it. */
+  private want(slot: number, top: number): number {
+    const state = this.states[slot];
+    if (state & WANTED) return top;
+    this.states[slot] = state | WANTED;
+    const { recorder } = this.driver;
+    const trace = recorder?.requested(this.plan.steps[slot]);
+    if (state & FAILED) {
+      recorder?.skipped(trace, this.values[slot]);
+      return top;
+    }
+    this.values[slot] = top;
+    return slot;
+  }
+
+  /** Drops the steps that are still waiting for their own inputs, and that only `failed` needed. */
+  private unwantInputsOf(failed: readonly Step[]): void {
+    const { states } = this;
+    const { steps } = this.plan;
+    const { recorder } = this.driver;
+    const isLive = (slot: number): boolean => (states[slot] & (WANTED | FAILED)) === WANTED;
+    const doubtful = new Set(failed.flatMap(({ inputs }) => inputs));
+    for (const slot of doubtful) {
+      doubtful.delete(slot);
+      const watched = (slot === this.goal && this.goalWaiter) || this.waiters?.has(slot);
+      if (states[slot] < WAITING || !isLive(slot) || watched) continue;
+      if (steps[slot].dependants.some(isLive)) continue;
+      states[slot] &= ~WANTED;
+      const trace = recorder?.traces[slot];
+      if (trace) recorder.ended(trace, 'method.cancelled');
+      for (const input of steps[slot].inputs) doubtful.add(input);
+    }
+  }
+
+  private enqueue(slot: number): void {
+    this.values[slot] = NONE;
+    if (this.firstReady === NONE) this.firstReady = slot;
+    else this.values[this.lastReady] = slot;
+    this.lastReady = slot;
   }
 
   private countDown({ dependants }: Step): void {
     const { states } = this;
     for (let at = 0; at < dependants.length; at++) {
       const dependant = dependants[at];
-      if ((states[dependant] -= WAITING) === WANTED) this.ready[this.readyCount++] = dependant;
+      if ((states[dependant] -= WAITING) === WANTED) this.enqueue(dependant);
     }
   }
 
@@ -145,10 +199,8 @@ export class Scheduler {
       this.goalWaiter = undefined;
       this.tell(waiter, slot);
     }
-    const others = this.waiters?.get(slot);
-    if (!others) return;
-    this.waiters!.delete(slot);
-    for (const waiter of others) this.tell(waiter, slot);
+    const others = this.waiters?.take(slot);
+    if (others) for (const waiter of others) this.tell(waiter, slot);
   }
 
   private tell(waiter: Waiter, slot: number): void {
@@ -160,13 +212,13 @@ export class Scheduler {
   private drain(): void {
     if (this.draining) return;
     this.draining = true;
-    for (let at = 0; at < this.readyCount && !this.stopped; at++) {
-      const step = this.plan.steps[this.ready[at]];
+    while (this.firstReady !== NONE && !this.stopped) {
+      const step = this.plan.steps[this.firstReady];
+      this.firstReady = this.values[step.slot] as number;
       this.states[step.slot] = WANTED | STARTED;
       if (step.direct) this.call(step);
       else this.driver.invoke(step);
     }
-    this.readyCount = 0;
     this.draining = false;
   }
 
@@ -202,29 +254,4 @@ export class Scheduler {
     this.running--;
     this.fail(step, error);
   }
-}
-
-/**
- * The short cases spare an array for each call. The method is looked up each time, so that a spy
- * or a wrapper put on the instance after the boot is honoured.
- */
-function callMethod({ owner, method, argSlots: at }: Step, values: unknown[]): unknown {
-  const self = values[owner] as Owner;
-  switch (at.length) {
-    case 0:
-      return self[method]();
-    case 1:
-      return self[method](values[at[0]]);
-    case 2:
-      return self[method](values[at[0]], values[at[1]]);
-    case 3:
-      return self[method](values[at[0]], values[at[1]], values[at[2]]);
-    default:
-      return self[method](...at.map((slot) => values[slot]));
-  }
-}
-
-export function applyStep(step: Step, values: unknown[], args: unknown[]): unknown {
-  const { compute } = step.node;
-  return compute ? compute(args) : (values[step.owner] as Owner)[step.method](...args);
 }

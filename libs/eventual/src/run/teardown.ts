@@ -1,5 +1,6 @@
 import { EventualDisposalError } from '../errors/errors.js';
 import type { Outcome } from '../graph/policies.js';
+import { Bag } from './bag.js';
 import { DisposalOrder } from './disposal-order.js';
 import { dispose, type Made } from './dispose.js';
 import type { Execution } from './execution.js';
@@ -14,7 +15,9 @@ export type OnClosed = (error: EventualDisposalError | undefined) => void;
  */
 export class Teardown {
   private readonly order: DisposalOrder;
-  private readonly made = new Map<number, Made[]>();
+  /** By slot. A method called through `provider()` makes several values. */
+  private readonly made: (Made[] | undefined)[];
+  private readonly disposing = new Bag<Made>();
   private undisposed = 0;
   /** Disposers under way, and children that are closing. It starts at 1 for `begin` itself. */
   private busy = 1;
@@ -23,6 +26,8 @@ export class Teardown {
   private errors: unknown[] = [];
   private grace: NodeJS.Timeout | undefined;
   private leased = false;
+  /** Set while a child that was closed with its parent waits for those in the parent that use it. */
+  private gated: boolean;
   private expired = false;
   private cleaned = false;
   private released = false;
@@ -32,44 +37,38 @@ export class Teardown {
     private readonly outcome: Outcome,
     made: readonly Made[],
     /** Takes the disposers' errors. Without it they are logged. */
-    private readonly onClosed: OnClosed | undefined,
+    private onClosed: OnClosed | undefined,
   ) {
     this.order = new DisposalOrder(run.scheduler.plan, (slot) => this.disposeSlot(slot));
-    for (const each of made) {
-      const others = this.made.get(each.step.slot);
-      if (others) others.push(each);
-      else this.made.set(each.step.slot, [each]);
-    }
+    this.made = new Array<Made[]>(run.scheduler.states.length);
+    for (const each of made) (this.made[each.step.slot] ??= []).push(each);
     this.undisposed = made.length;
-    for (const slot of run.occupiedSlots()) this.order.hold(slot);
+    this.gated = run.handedOut && run.parent?.run.outcome !== undefined;
+    for (const slot of run.scheduler.occupiedSlots()) this.order.hold(slot);
     for (const child of run.children ?? []) this.order.hold(child.parent!.anchor);
     const { host } = run.setup;
     host.cleaning++;
     host.lingering++;
   }
 
-  /** The methods whose disposers are under way. */
-  get disposing(): string[] {
-    return [...this.made.values()]
-      .flat()
-      .flatMap((made) => (made.disposing ? made.step.node.name : []));
+  /** Carries on as if the disposers under way had finished. Returns the names of their methods. */
+  abandonDisposers(): string[] {
+    const hung = this.disposing.takeAll();
+    for (const made of hung) this.disposed(made);
+    return hung.map(({ step }) => step.node.name);
   }
 
   begin(childReason: unknown): void {
     const { run } = this;
     for (const child of [...(run.children ?? [])]) {
-      this.busy++;
       const outcome = this.outcome === 'succeeded' ? child.outcomeSoFar : 'cancelled';
-      child.close(outcome, childReason, (error) => {
-        error?.methods.forEach((method, at) => this.record(method, error.errors[at]));
-        this.done();
-      });
+      child.close(outcome, childReason, this.awaitChild());
     }
     this.leased = run.leases > 0;
-    if (!this.leased) this.order.begin();
+    this.beginIfFree();
     const running = run.scheduler.running > 0;
     if (running) run.setup.host.lastAbandonedAt = performance.now();
-    if (this.undisposed > 0 && (running || this.leased || run.children?.size)) {
+    if ((running || this.leased || run.children?.size) && this.hasValues()) {
       this.grace = setTimeout(() => this.expire(), run.gracePeriod);
     }
     this.done();
@@ -94,7 +93,7 @@ export class Teardown {
   leasesEnded(): void {
     if (!this.leased) return;
     this.leased = false;
-    this.order.begin();
+    this.beginIfFree();
     this.review();
   }
 
@@ -102,24 +101,66 @@ export class Teardown {
   private expire(): void {
     if (this.expired) return;
     this.expired = true;
-    const occupied = this.run.occupiedSlots();
+    const occupied = this.run.scheduler.occupiedSlots();
     for (const child of [...(this.run.children ?? [])]) child.teardown?.expire();
     for (const slot of occupied) this.order.release(slot);
     this.leasesEnded();
     this.review();
   }
 
+  private beginIfFree(): void {
+    if (!this.leased && !this.gated) this.order.begin();
+  }
+
+  private hasValues(): boolean {
+    if (this.undisposed > 0) return true;
+    for (const child of this.run.children ?? []) if (child.teardown?.hasValues()) return true;
+    return false;
+  }
+
+  /** A child's disposers count as this run's: it waits for them, and reports their errors. */
+  private awaitChild(): OnClosed {
+    this.busy++;
+    return (error) => {
+      error?.methods.forEach((method, at) => this.record(method, error.errors[at]));
+      this.done();
+    };
+  }
+
+  private openGate(onClosed: OnClosed): void {
+    this.gated = false;
+    this.onClosed = onClosed;
+    this.waiters = [];
+    this.busy++;
+    this.beginIfFree();
+    this.done();
+  }
+
   private disposeSlot(slot: number): void {
-    for (const made of this.made.get(slot)?.reverse() ?? []) {
+    const { children, scheduler } = this.run;
+    if (children && scheduler.plan.steps[slot].node.kind === 'subcomponent') {
+      for (const { parent, teardown } of [...children]) {
+        if (parent!.anchor === slot && teardown?.gated) teardown.openGate(this.awaitChild());
+      }
+    }
+    const values = this.made[slot];
+    if (!values) return;
+    for (const made of values.reverse()) {
       this.busy++;
       this.order.hold(slot);
+      this.disposing.add(made);
       dispose(made, this.outcome, this.run.recorder, (failed, error) => {
         if (failed) this.record(made.step.node.name, error);
-        this.undisposed--;
-        this.order.release(slot);
-        this.done();
+        if (this.disposing.delete(made)) this.disposed(made);
+        else this.review();
       });
     }
+  }
+
+  private disposed({ step }: Made): void {
+    this.undisposed--;
+    this.order.release(step.slot);
+    this.done();
   }
 
   private record(method: string, error: unknown): void {
@@ -135,7 +176,7 @@ export class Teardown {
   private review(): void {
     const { run } = this;
     const { host } = run.setup;
-    if (this.undisposed === 0) clearTimeout(this.grace);
+    if (this.grace && !this.hasValues()) clearTimeout(this.grace);
     if (this.busy > 0) return;
 
     const { waiters, methods, errors } = this;
