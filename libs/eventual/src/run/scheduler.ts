@@ -147,10 +147,11 @@ export class Scheduler {
   /** Marks the slot, and pushes it on the stack whose top is `top` if there is more to do for it. */
   private want(slot: number, top: number): number {
     const state = this.states[slot];
-    if (state & WANTED) return top;
+    if (state & WANTED || this.stopped) return top;
     this.states[slot] = state | WANTED;
     const { recorder } = this.driver;
-    const trace = recorder?.requested(this.plan.steps[slot]);
+    // It has a trace already if it was wanted before, by a dependant that has since failed.
+    const trace = recorder && (recorder.traces[slot] ?? recorder.requested(this.plan.steps[slot]));
     if (state & FAILED) {
       recorder?.skipped(trace, this.values[slot]);
       return top;
@@ -163,7 +164,6 @@ export class Scheduler {
   private unwantInputsOf(failed: readonly Step[]): void {
     const { states } = this;
     const { steps } = this.plan;
-    const { recorder } = this.driver;
     const isLive = (slot: number): boolean => (states[slot] & (WANTED | FAILED)) === WANTED;
     const doubtful = new Set(failed.flatMap(({ inputs }) => inputs));
     for (const slot of doubtful) {
@@ -172,8 +172,6 @@ export class Scheduler {
       if (states[slot] < WAITING || !isLive(slot) || watched) continue;
       if (steps[slot].dependants.some(isLive)) continue;
       states[slot] &= ~WANTED;
-      const trace = recorder?.traces[slot];
-      if (trace) recorder.ended(trace, 'method.cancelled');
       for (const input of steps[slot].inputs) doubtful.add(input);
     }
   }

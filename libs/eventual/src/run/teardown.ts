@@ -129,8 +129,8 @@ export class Teardown {
 
   private openGate(onClosed: OnClosed): void {
     this.gated = false;
+    this.waiters = this.waiters ? [...this.waiters, this.onClosed ?? []].flat() : [];
     this.onClosed = onClosed;
-    this.waiters = [];
     this.busy++;
     this.beginIfFree();
     this.done();
