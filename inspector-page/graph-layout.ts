@@ -83,9 +83,11 @@ function place(
 }
 
 function linesOf({ title, subtitle, policies }: Box): Line[] {
+  // Most methods are named after their key, which need not be said twice.
+  const repeats = subtitle.endsWith(`.${title}`);
   const lines: Line[] = [
     { kind: 'title', text: title },
-    { kind: 'subtitle', text: subtitle },
+    { kind: 'subtitle', text: repeats ? subtitle.slice(0, -title.length - 1) : subtitle },
     { kind: 'policies', text: policies.join(' · ') },
   ];
   return lines.filter(({ text }) => text !== '');

@@ -1,4 +1,4 @@
-import type { Timeline } from '../libs/eventual/src/inspect/timeline.js';
+import type { Stretch, Timeline } from '../libs/eventual/src/inspect/timeline.js';
 import { html } from './dom.js';
 
 const MOST_TICKS = 8;
@@ -11,8 +11,9 @@ export class TimeScale {
   readonly step: number;
 
   constructor(run: Timeline) {
-    // A boot's values are disposed at shutdown, which is no part of its story.
-    this.end = Math.max(0.01, run.kind === 'boot' ? run.duration : lastMoment(run));
+    // A disposal at shutdown, or after a grace period, would squeeze all the rest into a sliver.
+    const drawn = disposals(run).filter(({ start }) => start <= 2 * run.duration + 1);
+    this.end = Math.max(0.01, run.duration, ...drawn.map(({ end }) => end!));
     const unit = 10 ** Math.floor(Math.log10(this.end / MOST_TICKS));
     this.step = unit * [1, 2, 5, 10].find((times) => this.end / (unit * times) <= MOST_TICKS)!;
   }
@@ -41,7 +42,7 @@ export class TimeScale {
   }
 }
 
-function lastMoment({ start, duration, rows, children }: Timeline): number {
-  const ends = rows.map(({ stretches }) => stretches.at(-1)?.end ?? 0);
-  return Math.max(start + duration, ...ends, ...children.map(lastMoment));
+function disposals({ rows, children }: Timeline): Stretch[] {
+  const own = rows.flatMap((row) => row.stretches).filter(({ kind }) => kind === 'disposal');
+  return [...own, ...children.flatMap(disposals)];
 }

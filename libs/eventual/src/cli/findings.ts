@@ -2,7 +2,7 @@ import type { WiringProblem } from '../errors/problem.js';
 import { describeGraphs, type GraphDescription } from '../graph/description.js';
 import { allNodes, type Graph, type Node } from '../graph/node.js';
 import { Wiring } from '../nest/wiring/wiring.js';
-import { preview } from './preview.js';
+import { preview, type Refusal } from './preview.js';
 
 /** A wiring problem, or Nest's objection to the application's ordinary modules and providers. */
 export type Problem = Omit<WiringProblem, 'kind'> & {
@@ -39,16 +39,20 @@ export async function examine(root: unknown): Promise<Findings> {
   const wiring = new Wiring(modules);
   const { problems, boot } = wiring.check();
   const graphs = [boot.graph, ...wiring.componentGraphs];
+  // Where both object to the same provider, the wiring knows why.
+  const unexplained = refusals.filter(
+    ({ where }) => !problems.some((each) => each.where === where),
+  );
   return {
     graphs: describeGraphs(graphs),
-    problems: [...problems, ...refusals],
+    problems: [...problems, ...unexplained],
     warnings: [...unreached(graphs), ...(stuck ? [UNRESOLVED] : [])],
   };
 }
 
-function nestProblem(message: string): Problem {
+function nestProblem({ message, where }: Refusal): Problem {
   const remedy = 'Correct this and check again, as Nest stops at the first problem of its own.';
-  return { kind: 'nest', graph: 'Nest', where: 'Nest', chain: [], message: message.trim(), remedy };
+  return { kind: 'nest', graph: 'Nest', where, chain: [], message, remedy };
 }
 
 /** Components share producer modules, so a method is idle only if no graph at all reaches it. */

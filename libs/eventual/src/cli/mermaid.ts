@@ -44,14 +44,17 @@ function statements(graph: GraphDescription, prefix: string): string[] {
   ];
 }
 
+/** Mermaid looks for `$$formulas$$` after it has read the entities. This parts them unseen. */
+const WORD_JOINER = '\u2060';
+
 /** Even in quotes Mermaid reads HTML, Markdown, icons and directives, so few marks go as they are. */
 function escape(text: string): string {
   return text
     .replace(/\p{Cc}/gu, ' ')
-    .replace(/^\d+\.|[^\p{L}\p{N} .,']/gu, (marks) =>
+    .replace(/\$(?=\$)/g, () => `$${WORD_JOINER}`)
+    .replace(/^\d+\.|(?<=direction) |[^\p{L}\p{N} .,'[\]]/gu, (marks) =>
       Array.from(marks, (mark) => `#${mark.codePointAt(0)};`).join(''),
-    )
-    .replace(/(?<=direction) /g, '#32;');
+    );
 }
 
 function indent(lines: readonly string[]): string[] {

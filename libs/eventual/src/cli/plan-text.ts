@@ -54,9 +54,7 @@ class PlanWriter {
     for (const [heading, { node, form }] of this.branches) {
       const again = form === 'provider' ? node : undefined;
       const extra = this.inOrder([node]).filter((id) => !this.certain.has(id) || id === again);
-      const child = this.graph.nodes[node].kind === 'subcomponent';
-      const otherwise = child ? 'It borrows nothing more.' : 'Nothing more has to run.';
-      lines.push('', heading, ...indent(this.steps(extra, otherwise)));
+      lines.push('', heading, ...indent(this.steps(extra, 'Nothing more has to run here.')));
     }
     return lines;
   }

@@ -6,11 +6,17 @@ import { summary } from '../errors/listing.js';
 /** A preview waits for nothing but promises, so one that takes this long will never finish. */
 const PATIENCE = 1_000;
 
+export interface Refusal {
+  readonly message: string;
+  /** The provider that Nest could not resolve, if that was the trouble. */
+  readonly where: string;
+}
+
 export interface Preview {
   /** Absent if Nest could not even scan the modules. */
   readonly modules?: ModulesContainer;
   /** Why Nest would refuse the application's own modules and providers. */
-  readonly refusal?: string;
+  readonly refusal?: Refusal;
   readonly stuck?: boolean;
 }
 
@@ -40,8 +46,16 @@ export async function preview(root: unknown): Promise<Preview> {
   const finished = NestFactory.createApplicationContext(probed, options).then(
     (): Preview => ({}),
     // Nest gives up at once, which may be before the probe has had its turn.
-    (error) => setTimeout(0, { refusal: summary(error).replace(`${Probe.name} -> `, '') }),
+    (error) => setTimeout(0, { refusal: refusalOf(error) }),
   );
   const verdict = await Promise.race([finished, stuck]);
   return { ...verdict, modules };
+}
+
+function refusalOf(error: unknown): Refusal {
+  const { type } = Object(error) as { type?: unknown };
+  return {
+    message: summary(error).replace(`${Probe.name} -> `, '').trim(),
+    where: typeof type === 'string' ? type : 'Nest',
+  };
 }

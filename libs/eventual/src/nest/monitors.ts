@@ -4,7 +4,7 @@ import { wiringError } from '../errors/errors.js';
 import { summary } from '../errors/listing.js';
 import { keyName } from '../keys/key.js';
 import type { EventualEvent, Monitor } from '../run/events.js';
-import { ignore } from '../run/thenable.js';
+import { isThenable } from '../run/thenable.js';
 import { MONITOR } from './tokens.js';
 import { load, type Container } from './wiring/container.js';
 
@@ -14,57 +14,95 @@ export function loadMonitors(
   root: NestModule,
   listed: readonly unknown[],
 ): Promise<Monitor[]> {
-  const resolve = (module: NestModule, token: unknown): Monitor | Promise<Monitor> => {
+  const resolve = async (module: NestModule, token: unknown): Promise<Monitor> => {
     const provider = module.providers.get(token as string);
     if (!provider) return checked(token);
-    const loading = load(module, token).then(checked);
-    return container.reachOf(provider).needsApplication ? new LateMonitor(loading) : loading;
+    const { needsApplication, toRequestScope } = container.reachOf(provider);
+    if (toRequestScope) throw requestScoped([keyName(token), ...toRequestScope]);
+    const loading = load(module, token);
+    return needsApplication ? new LateMonitor(loading) : checked(await loading);
   };
   const providing = container.modules.filter((module) => module.providers.has(MONITOR));
   return Promise.all([
-    ...listed.map(async (monitor) => resolve(root, monitor)),
-    ...providing.map(async (module) => resolve(module, MONITOR)),
+    ...Array.from(new Set(listed), (monitor) => resolve(root, monitor)),
+    ...providing.map((module) => resolve(module, MONITOR)),
   ]);
 }
 
+const WHERE = 'EventualModule.forRoot()';
+
 function checked(monitor: unknown): Monitor {
-  if (typeof (monitor as Partial<Monitor> | undefined)?.onEvent === 'function')
+  if (typeof (monitor as Partial<Monitor> | undefined)?.onEvent === 'function') {
     return monitor as Monitor;
+  }
   const name = keyName(typeof monitor === 'object' ? monitor?.constructor : monitor);
   throw wiringError('boot', {
     kind: 'invalid-option',
-    where: 'EventualModule.forRoot()',
+    where: WHERE,
     message: `One of the monitors (${name}) is not an object with an onEvent method.`,
     remedy:
       'Give it one. The factory of forRootAsync() must return instances, which it can inject.',
   });
 }
 
+function requestScoped([name, ...way]: readonly string[]): Error {
+  const through = way.length > 0 ? `, through ${way.join(' → ')}` : '';
+  return wiringError('boot', {
+    kind: 'request-scope',
+    where: WHERE,
+    key: name,
+    message: `The monitor ${name} is request-scoped${through}, but one monitor hears every run.`,
+    remedy: 'Make it a singleton, and keep what belongs to a run in a WeakMap under event.run.',
+  });
+}
+
 /** A monitor that itself needs a boot value. The boot cannot wait for it, so its events do. */
 class LateMonitor implements Monitor {
+  private readonly logger = new Logger('Eventual');
   private monitor: Monitor | undefined;
-  private readonly missed: EventualEvent[] = [];
+  private missed: EventualEvent[] | undefined = [];
 
-  constructor(loading: Promise<Monitor>) {
-    // If it cannot be built, Nest fails the boot with the reason.
-    loading.then((monitor) => this.catchUp(monitor), ignore);
+  constructor(loading: Promise<unknown>) {
+    loading
+      .then(
+        (monitor) => this.catchUp(checked(monitor)),
+        // Nest fails the boot with the reason.
+        () => (this.missed = undefined),
+      )
+      .catch((error) => {
+        this.missed = undefined;
+        this.logger.error(summary(error));
+      });
   }
 
   onEvent(event: EventualEvent): void {
-    if (this.monitor) return this.monitor.onEvent(event);
-    this.missed.push(event);
+    if (this.monitor) this.shield(() => this.monitor!.onEvent(event));
+    else this.missed?.push(event);
+  }
+
+  around(...args: Parameters<NonNullable<Monitor['around']>>): void {
+    if (this.monitor?.around) this.shield(() => this.monitor!.around!(...args));
+    else args[0]();
   }
 
   private catchUp(monitor: Monitor): void {
-    for (const event of this.missed) {
-      new Promise((resolve) => resolve(monitor.onEvent(event))).catch((error) =>
-        new Logger('Eventual').error(
-          `The monitor ${monitor.constructor.name} threw: ${summary(error)}`,
-        ),
-      );
-    }
-    this.missed.length = 0;
+    for (const event of this.missed!) this.shield(() => monitor.onEvent(event), monitor);
+    this.missed = undefined;
     this.monitor = monitor;
-    if (monitor.around) Object.assign(this, { around: monitor.around.bind(monitor) });
+  }
+
+  /** The recorder would do this too, but would blame the wrapper. */
+  private shield(call: () => unknown, monitor = this.monitor!): void {
+    const blame = (error: unknown): void =>
+      this.logger.error(
+        `The monitor ${monitor.constructor.name} threw: ${summary(error)}`,
+        (error as Error | undefined)?.stack,
+      );
+    try {
+      const result = call();
+      if (isThenable(result)) result.then(undefined, blame);
+    } catch (error) {
+      blame(error);
+    }
   }
 }

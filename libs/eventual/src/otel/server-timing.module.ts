@@ -33,7 +33,7 @@ const HEADER = 'Server-Timing';
 /** Fastify's reply, or Express's response, which is its own `raw`. */
 interface Reply {
   readonly raw?: ServerResponse;
-  getHeader(name: string): unknown;
+  getHeader(name: string): string | string[] | undefined;
   header(name: string, value: string): unknown;
 }
 
