@@ -7,7 +7,6 @@ import {
   DB,
   dispose,
   journal,
-  never,
   open,
   settle,
   track,

@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { DB, dispose, journal, never, settle } from '../boot/journal.fixture.js';
+import { DB, dispose, journal, settle } from '../boot/journal.fixture.js';
 import { deferred, rejectionOf } from '../harness.fixture.js';
 import {
   Eventually,

@@ -139,6 +139,41 @@ describe('a lazily loaded module', () => {
   );
   class Unwired extends ProductionComponent({ entryPoints: { audit: AUDIT } }) {}
 
+  it('leaves no trace in a collection when it fails', async () => {
+    const { load } = await running([check(() => 'early')]);
+    const broken = check(() => {
+      throw refused;
+    });
+    await rejectionOf(load(feature([broken])));
+    await load(feature([check(() => 'late'), ListsChecks]));
+    expect(journal).toEqual(['early', 'late']);
+  });
+
+  it('can be loaded while another is being loaded, however their steps interleave', async () => {
+    const { load } = await running();
+    for (let lag = 0; lag < 120; lag += 3) {
+      const modules = [0, 1].map(() =>
+        moduleOf({ imports: [feature([Cache])], providers: [receives('cache', CACHE)] }),
+      );
+      const first = load(modules[0]);
+      for (let tick = 0; tick < lag; tick++) await undefined;
+      const loaded = await Promise.all([first, load(modules[1])]);
+      expect(loaded.map((each) => each.get('cache'))).toEqual(['cache of db', 'cache of db']);
+    }
+  });
+
+  it('does not fail with another that is loaded at the same time', async () => {
+    class Broken {
+      @Eventually.Runs()
+      fail() {
+        throw refused;
+      }
+    }
+    const { load } = await running();
+    const results = await Promise.allSettled([load(feature([Broken])), load(feature([Cache]))]);
+    expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
+  });
+
   it('is rolled back under withRollback when an ordinary provider of it throws', async () => {
     const { load } = await running();
     const broken = {
