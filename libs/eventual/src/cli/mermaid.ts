@@ -44,14 +44,14 @@ function statements(graph: GraphDescription, prefix: string): string[] {
   ];
 }
 
-/** Mermaid looks for `$$formulas$$` after it has read the entities. This parts them unseen. */
+/** Mermaid looks for `$$formulas$$` and `fa:fa-icons` after it reads entities. This parts them unseen. */
 const WORD_JOINER = '\u2060';
 
-/** Even in quotes Mermaid reads HTML, Markdown, icons and directives, so few marks go as they are. */
+/** Even in quotes Mermaid reads HTML, Markdown and directives, so few marks go as they are. */
 function escape(text: string): string {
   return text
     .replace(/\p{Cc}/gu, ' ')
-    .replace(/\$(?=\$)/g, () => `$${WORD_JOINER}`)
+    .replace(/\$(?=\$)|:(?=fa-)/g, (mark) => mark + WORD_JOINER)
     .replace(/^\d+\.|(?<=direction) |[^\p{L}\p{N} .,'[\]]/gu, (marks) =>
       Array.from(marks, (mark) => `#${mark.codePointAt(0)};`).join(''),
     );
