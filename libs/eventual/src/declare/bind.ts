@@ -1,7 +1,7 @@
 import { unreadableBinding, valueBinding, type Binding } from '../graph/binding.js';
 import { first } from '../graph/node.js';
 import type { Policies } from '../graph/policies.js';
-import { keyName, type Key } from '../keys/key.js';
+import { keyName, type Buildable, type Key } from '../keys/key.js';
 import { KeyReader } from './needs.js';
 import { classBinding } from './read-class.js';
 
@@ -17,7 +17,7 @@ export interface Binder<T> {
   toValue(value: T | PromiseLike<T>): BindingDefinition;
   /** The class is built once in each run that needs it. */
   toClass<Impl extends T>(
-    type: new (...args: never[]) => Impl,
+    type: Buildable<Impl>,
     policies?: Policies<NoInfer<Impl>>,
   ): BindingDefinition;
 }

@@ -1,15 +1,14 @@
 import type { RunPolicies } from '../graph/policies.js';
 import type { Ask, Need, ValueOf } from '../keys/ask.js';
-import type { Key } from '../keys/key.js';
+import type { Buildable, Key } from '../keys/key.js';
 import type { BindingDefinition } from './bind.js';
 
 export type Needs = Readonly<Record<string, Need>>;
 
 /** Components, by the name of the input that takes a run of each. */
-export type Dependencies = Readonly<Record<string, Startable & { readonly providers: unknown }>>;
-
-/** A component or a subcomponent. Only a component has `providers`. */
-type Startable = Key<{ start(...args: never): unknown }>;
+export type Dependencies = Readonly<
+  Record<string, Key<{ start(...args: never): unknown }> & { readonly providers: unknown }>
+>;
 
 export type None = Record<never, never>;
 
@@ -26,8 +25,9 @@ export interface GraphOptions<
   /** What a run can be asked for, by name. */
   readonly entryPoints?: EntryPoints;
   /** Aliases, values, and classes that are built once in each run. */
-  readonly bindings?: readonly (BindingDefinition | (new (...args: never[]) => unknown))[];
-  readonly subcomponents?: readonly (Startable & { readonly providers?: never })[];
+  readonly bindings?: readonly (BindingDefinition | Buildable)[];
+  /** Classes that extend `ProductionSubcomponent`. One with `providers` is a component. */
+  readonly subcomponents?: readonly (Key & { readonly providers?: never })[];
   /** A run of each is passed among the inputs, and its entry points become bindings here. */
   readonly dependencies?: Others;
   /** The classes whose instances `run.injectMembers` accepts. */
@@ -36,8 +36,12 @@ export interface GraphOptions<
 
 type Flat<T> = { [Name in keyof T]: T[Name] } & {};
 
-/** The object that starts a run. */
-export type InputsOf<Inputs, Others> = Flat<
+/** The object that starts a run. With no inputs it is empty, so that options cannot pass for it. */
+export type InputsOf<Inputs, Others> = [keyof Inputs | keyof Others] extends [never]
+  ? Record<string, undefined>
+  : NamedInputs<Inputs, Others>;
+
+type NamedInputs<Inputs, Others> = Flat<
   { -readonly [N in keyof Inputs as Inputs[N] extends Ask ? never : N]: ValueOf<Inputs[N]> } & {
     -readonly [N in keyof Inputs as Inputs[N] extends Ask ? N : never]?: ValueOf<Inputs[N]>;
   } & {

@@ -7,7 +7,12 @@ export interface Key<T = unknown> extends Function {
 /** A key that is not a class. It is typed as one, so that `app.get(DB)` knows what it returns. */
 export interface Token<T = unknown> extends Key<T> {
   new (): T;
+  /** Tells it from a class, for the compiler. It does not exist at run time. */
+  readonly '~token'?: true;
 }
+
+/** A class that can be built, which a token cannot. */
+export type Buildable<T = unknown> = (new (...args: never[]) => T) & { readonly '~token'?: never };
 
 export type TokenKind = 'value' | 'set' | 'map';
 

@@ -10,6 +10,7 @@ import { GIVE_IT, misuse, Replacements, throwIfAny } from './replacements.js';
 export class BootTest extends Replacements {
   private readonly shown = new Set<Key>();
 
+  /** @internal */
   constructor(private readonly providers: readonly object[]) {
     super();
   }

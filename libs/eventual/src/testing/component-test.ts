@@ -24,6 +24,7 @@ export type TestedComponent<Component> = Pick<
 
 /** A component or a subcomponent under test. */
 export class ComponentTest<Component> extends Replacements {
+  /** @internal */
   constructor(private readonly type: Key<Component>) {
     super();
   }

@@ -9,9 +9,14 @@ export const GIVE_IT = 'Give it to the test with replace(key, value).';
 
 /** What a test puts in the place of the real thing. */
 export abstract class Replacements {
+  /** @internal */
   protected readonly values = new Map<Key, Binding>();
+  /** @internal */
   protected readonly monitors: Monitor[] = [];
-  /** The keys that the graph turned out to have a use for. */
+  /**
+   * The keys that the graph turned out to have a use for.
+   * @internal
+   */
   protected readonly used = new Set<Key>();
   private readonly modules = new Map<Key, Key>();
   private readonly listed = new Set<Key>();
@@ -40,6 +45,7 @@ export abstract class Replacements {
     return this;
   }
 
+  /** @internal */
   protected readonly swapModule = (module: Key): Key => {
     this.listed.add(module);
     return this.modules.get(module) ?? module;
@@ -48,6 +54,7 @@ export abstract class Replacements {
   /**
    * The bindings, with one value in place of all that make or contribute to a replaced key.
    * `inherited` keys have their value already, from an ancestor.
+   * @internal
    */
   protected swapBindings(
     bindings: readonly Binding[],
@@ -67,7 +74,10 @@ export abstract class Replacements {
     return [...kept, ...swapped.values()];
   }
 
-  /** A replacement that replaces nothing would let a test pass against the real thing. */
+  /**
+   * A replacement that replaces nothing would let a test pass against the real thing.
+   * @internal
+   */
   protected idleReplacements(graph: string): Flaw[] {
     const idle = (keys: Iterable<Key>, used: ReadonlySet<Key>): string[] =>
       [...keys].filter((key) => !used.has(key)).map(keyName);
