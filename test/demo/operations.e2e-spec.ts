@@ -2,6 +2,7 @@ import { describe, expect, it, jest } from '@jest/globals';
 import { DrizzleQueryError } from 'drizzle-orm';
 import { CatalogRepository } from '../../apps/storefront/src/catalog/catalog.repository.js';
 import { Database } from '../../apps/storefront/src/database/database.js';
+import { basket } from './client.fixture.js';
 import { useShop } from './shop.fixture.js';
 
 const shop = useShop();
@@ -51,6 +52,14 @@ describe('the API documentation', () => {
   it('is where the root leads', async () => {
     await shop.client.get('/').expect(302).expect('Location', '/docs');
     await shop.client.get('/docs').expect(200, /swagger-ui/);
+  });
+
+  it('suggests an order that goes through', async () => {
+    const { paths } = (await shop.client.get('/docs-json')).body;
+    const { schema } = paths['/orders'].post.requestBody.content['application/json'];
+    const { sku, quantity } = schema.properties.lines.items.properties;
+    const customer = await shop.client.signUp();
+    await customer.order(basket([sku.example, quantity.example])).expect(201);
   });
 
   it('gives each route the parameters that its entry point reads', async () => {

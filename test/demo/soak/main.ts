@@ -86,6 +86,9 @@ function report(traffic: Traffic, first: Reading, last: Reading): void {
   }
   const open = runs.acquired - runs.released;
   check(runs.acquired > 0 && open === 0, `open runs: ${open} of ${runs.acquired}`);
+  const { served, sent } = traffic;
+  // The other findings would mean little if most requests had been turned away.
+  check(served > sent / 2, `requests served in full: ${served} of ${sent}`);
   check(traffic.foreign === 0, `responses belonging to another request: ${traffic.foreign}`);
   check(traffic.unexpected === 0, `responses with an unexplained status: ${traffic.unexpected}`);
   const { taken, ordered } = last.units;

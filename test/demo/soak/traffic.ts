@@ -8,6 +8,8 @@ const CURRENCIES = ['USD', 'EUR', 'GBP', 'CHF', 'CAD', 'AUD', 'JPY'];
 const COUNTRIES = ['US', 'DE', 'JP'];
 const LEAVERS = 0.1;
 const CLIENTS = 48;
+/** A failed upstream, a wait for the database on a busy machine, and a timeout. */
+const TROUBLE_STATUSES = [502, 503, 504];
 
 interface Customer {
   token: string;
@@ -22,9 +24,11 @@ const pagePath = (sku: string, currency: string, country: string) =>
 /** Sends a mix of requests, and checks that each answer is the one for that very request. */
 export class Traffic {
   sent = 0;
+  /** Answers with the status that the request was meant to get. */
+  served = 0;
   /** Answers that fit the request's status but not the request. */
   foreign = 0;
-  /** Statuses that neither the request nor the upstreams' troubles explain. */
+  /** Statuses that neither the request nor trouble explains. */
   unexpected = 0;
   readonly endings: Record<string, number> = {};
 
@@ -133,8 +137,9 @@ export class Traffic {
     this.endings[ending] = (this.endings[ending] ?? 0) + 1;
     if (answer?.status === status) {
       this.typicalWait += (performance.now() - started - this.typicalWait) / 100;
+      this.served++;
       if (!fits(answer.body)) this.foreign++;
-    } else if (answer && answer.status !== 502 && answer.status !== 504) {
+    } else if (answer && !TROUBLE_STATUSES.includes(answer.status)) {
       if (this.unexpected++ === 0) console.error(`Unexpected answer to ${call.path}:`, answer);
     }
   }

@@ -22,9 +22,9 @@ export type Summary = z.infer<typeof summarySchema>;
 
 export const listingSchema = z.object({
   items: z.array(summarySchema),
-  page: z.int(),
-  pageSize: z.int(),
-  total: z.int(),
+  page: z.int().meta({ examples: [1] }),
+  pageSize: z.int().meta({ examples: [20] }),
+  total: z.int().meta({ examples: [12] }),
 });
 export type Listing = z.infer<typeof listingSchema>;
 

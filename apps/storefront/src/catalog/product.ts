@@ -4,7 +4,7 @@ import type { products } from '../database/schema.js';
 
 export type Product = typeof products.$inferSelect;
 
-export const promotionSchema = z.object({ label: z.string(), percentOff: z.int() });
+export const promotionSchema = z.object({ label: z.string(), percentOff: z.int().min(1).max(100) });
 export type Promotion = z.infer<typeof promotionSchema>;
 
 export const skuSchema = z

@@ -6,10 +6,13 @@ import { currencySchema, moneySchema } from '../pricing/money.js';
 const MAX_LINES = 50;
 const MAX_QUANTITY = 1000;
 
-const itemSchema = z.strictObject({
-  sku: skuSchema,
-  quantity: z.int(`must be a whole number from 1 to ${MAX_QUANTITY}`).min(1).max(MAX_QUANTITY),
-});
+const quantitySchema = z
+  .int(`must be a whole number from 1 to ${MAX_QUANTITY}`)
+  .min(1)
+  .max(MAX_QUANTITY)
+  .meta({ examples: [2] });
+
+const itemSchema = z.strictObject({ sku: skuSchema, quantity: quantitySchema });
 
 export const basketSchema = z.strictObject({
   currency: currencySchema.prefault('USD'),
@@ -34,7 +37,7 @@ export const idempotencyKeySchema = z
 const lineSchema = z.object({
   sku: z.string(),
   name: z.string(),
-  quantity: z.int(),
+  quantity: quantitySchema,
   unitPrice: moneySchema,
 });
 export type Line = z.infer<typeof lineSchema>;

@@ -12,8 +12,8 @@ export const currencySchema = z.preprocess(
 );
 
 export const moneySchema = z.object({
-  amount: z.int().meta({ description: 'In minor units: 1999 is 19.99 USD, or 1999 JPY' }),
-  currency: z.string(),
+  amount: z.int().meta({ description: 'In minor units, such as cents', examples: [1999] }),
+  currency: z.string().meta({ examples: ['USD'] }),
 });
 export type Money = z.infer<typeof moneySchema>;
 
