@@ -24,11 +24,19 @@ interface OperationContext {
   /** With Apollo over a WebSocket, this is the connection's state in graphql-ws. */
   readonly req?: Request & { readonly extra?: { readonly request?: Request } };
   readonly reply?: { readonly request?: Request };
+  /** Mercurius has this alone for a query over a WebSocket. */
+  readonly request?: Request;
 }
 
 /** Where `info` is among a resolver's arguments. The context is just before it. */
 export function positionOfInfo(args: readonly unknown[]): number {
   return args.findLastIndex((each) => 'fieldNodes' in Object(each));
+}
+
+/** For the resolver's own method, which goes on when an interceptor has timed it out. */
+export function holdOperation(args: readonly unknown[], call: Promise<unknown>): Promise<unknown> {
+  (args[positionOfInfo(args)] as FieldInfo | undefined)?.[CARRIED]?.holdFor(call);
+  return call;
 }
 
 class Operation {
@@ -38,7 +46,8 @@ class Operation {
   private readonly stopListening: (() => void) | undefined;
 
   constructor(context: OperationContext) {
-    const request = context.reply?.request ?? context.req?.extra?.request ?? context.req;
+    const { reply, req } = context;
+    const request = reply?.request ?? req?.extra?.request ?? req ?? context.request;
     this.scope = new RequestScope(graphqlRequestOf(context), toHttpException, withQuery(request));
     const left = (): void => this.scope.finish('cancelled', new ClientGoneError());
     // Apollo on Fastify gives no way to the response.

@@ -57,7 +57,7 @@ function open(request: PlatformRequest, response: ServerResponse): RequestScope 
 
 /** Whether the stream failed by itself, and not for want of a reader. */
 function brokeOff(body: Readable | undefined): boolean {
-  const error = body?.errored as NodeJS.ErrnoException | null | undefined;
+  const error: NodeJS.ErrnoException | null | undefined = body?.errored;
   return Boolean(error) && !['ERR_STREAM_PREMATURE_CLOSE', 'ABORT_ERR'].includes(error!.code!);
 }
 

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import type { Provider } from '@nestjs/common';
 import { ExternalContextCreator } from '@nestjs/core';
 import {
@@ -12,7 +13,7 @@ import { WIRING } from '../tokens.js';
 import { load } from '../wiring/container.js';
 import type { Wiring } from '../wiring/wiring.js';
 import { reportOperations, type Driver } from './graphql-drivers.js';
-import { Operations } from './graphql-scope.js';
+import { holdOperation, Operations } from './graphql-scope.js';
 import { Handling } from './handling.js';
 import { guardMessage, handleMessage } from './message-scope.js';
 
@@ -45,8 +46,15 @@ function watchHandlers(): void {
     handler(invocation, handler, interceptors) {
       const { type, args } = invocation;
       if (isMessage(type)) return handleMessage(invocation, handler, interceptors);
-      if (type !== 'http' || typeof args[0] !== 'object' || !args[0]) return interceptors(handler);
+      if (type === 'graphql') return interceptors(() => holdOperation(args, handler()));
+      // Libraries that call handlers of their own get this type by default.
+      if (type !== 'http' || !isRequest(args[0])) return interceptors(handler);
       return interceptors(() => Handling.note(args[0] as object, handler()));
     },
   });
+}
+
+function isRequest(value: unknown): boolean {
+  const request = value as { raw?: Partial<IncomingMessage>; httpVersion?: string } | undefined;
+  return (request?.raw ?? request)?.httpVersion !== undefined;
 }

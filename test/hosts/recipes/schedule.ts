@@ -1,0 +1,17 @@
+import { Injectable } from '@nestjs/common';
+import { Cron, CronExpression } from '@nestjs/schedule';
+import { Quote } from './quotes.js';
+
+// #region schedule
+@Injectable()
+export class PriceWatch {
+  latest: number | undefined;
+
+  constructor(private readonly quote: Quote) {}
+
+  @Cron(CronExpression.EVERY_YEAR, { name: 'price watch' })
+  async check() {
+    this.latest = await this.quote.produce('price', { sku: 'tea' });
+  }
+}
+// #endregion
