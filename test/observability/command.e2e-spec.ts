@@ -70,6 +70,11 @@ describe('eventual check', () => {
     ]);
   });
 
+  it('warns, and does not hang, when Nest never finishes resolving', async () => {
+    const { stdout } = await project.eventual('check esm/broken.js --export Pending --json');
+    expect(JSON.parse(stdout)).toMatchObject({ ok: true, warnings: [{ kind: 'unresolved' }] });
+  });
+
   it("uses the application's library and Nest when it is installed elsewhere itself", async () => {
     const elsewhere = mkdtempSync(join(tmpdir(), 'eventual-global-'));
     try {

@@ -39,3 +39,6 @@ export const prying = {
 
 @Module({ imports: [undefined as never] })
 export class Unscannable {}
+
+@Module({ providers: [Mailer, { provide: 'transport', useValue: new Promise(() => {}) }] })
+export class Pending {}
