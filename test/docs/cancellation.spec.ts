@@ -82,7 +82,7 @@ class OrderProducers {
     return tx.insert(sku);
   }
 
-  @Produces(ORDER_ID, [Transaction, INSERTED]) // never starts in a failed or cancelled run
+  @Produces(ORDER_ID, [Transaction, INSERTED]) // never starts once the run has closed
   async commit(tx: Transaction, id: number) {
     await tx.commit();
     return id;

@@ -40,12 +40,10 @@ class Connections {
   }
 }
 
-const connections = EventualModule.forFeature({
-  imports: [ConfigModule],
-  providers: [Connections],
-});
-
-@Module({ imports: [connections], exports: [connections] })
+@Module({
+  imports: [EventualModule.forFeature({ imports: [ConfigModule], providers: [Connections] })],
+  exports: [EventualModule],
+})
 class DatabaseModule {}
 // #endregion
 
