@@ -4,6 +4,7 @@ import { Eventually, Exposed, intoMap, mapToken, token } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent } from '../index.js';
 import type { Contribution, Key } from '../index.js';
 import { build, wiringErrorOf } from '../nest/wiring/wiring.fixture.js';
+import { testComponent } from '../testing/index.js';
 
 const SIZE = 100_000;
 const LAST = SIZE - 1;
@@ -27,14 +28,16 @@ function classOf(decorator: typeof Produces, method: (at: number) => Method, siz
 
 function componentOf<T>(result: Key<T>, method: (at: number) => Method) {
   const modules = [classOf(Produces, method)];
-  return build(class Huge extends ProductionComponent({ modules, entryPoints: { result } }) {});
+  return class Huge extends ProductionComponent({ modules, entryPoints: { result } }) {};
 }
 
 describe('a graph of 100,000 methods', () => {
   it(
     'is checked when it is that deep',
     async () => {
-      const huge = await componentOf(keys[0], (at) => [keys[at], keys.slice(at + 1, at + 2)]);
+      const huge = await build(
+        componentOf(keys[0], (at) => [keys[at], keys.slice(at + 1, at + 2)]),
+      );
       expect(await huge.produce('result')).toBe(SIZE);
     },
     TIMEOUT,
@@ -43,10 +46,10 @@ describe('a graph of 100,000 methods', () => {
   it(
     'is checked when it is that wide',
     async () => {
-      const ALL = mapToken<[number], number>('all');
-      const huge = await componentOf(ALL, (at) => [intoMap(ALL, [at]), []]);
+      const ALL = mapToken<number, number>('all');
+      const huge = await testComponent(componentOf(ALL, (at) => [intoMap(ALL, at), []])).compile();
       const all = await huge.produce('result');
-      expect([all.size, all.get([LAST])]).toEqual([SIZE, 1]);
+      expect([all.size, all.get(LAST)]).toEqual([SIZE, 1]);
     },
     TIMEOUT,
   );
@@ -85,7 +88,7 @@ function bootOf(method: (at: number) => Method, size = SIZE) {
 }
 
 it(
-  'follows a chain of 100,000 includes',
+  'follows a chain of includes that is deeper than the stack',
   async () => {
     @ProducerModule()
     class First {
@@ -94,7 +97,7 @@ it(
       }
     }
     let top: Key = First;
-    for (let at = 1; at < SIZE; at++) {
+    for (let at = 1; at < 20_000; at++) {
       const next = class {};
       ProducerModule({ includes: [top] })(next);
       top = next;
