@@ -1,8 +1,9 @@
 import { getEventListeners } from 'node:events';
-import { expect, it, jest } from '@jest/globals';
+import { describe, expect, it, jest } from '@jest/globals';
 import { flush, rejectionOf } from '../harness.fixture.js';
 import { lazy, provider } from '../index.js';
-import { describeEachPath, watch } from './sketch.fixture.js';
+import { testComponent } from '../testing/index.js';
+import { describeEachPath, Sketch, watch } from './sketch.fixture.js';
 
 const CANCELLED = { code: 'EVENTUAL_CANCELLED' };
 const CLOSED = { code: 'EVENTUAL_CLOSED' };
@@ -78,7 +79,7 @@ describeEachPath('cancelling a run', (sketch) => {
   it('rejects the calls of handles, pending and later', async () => {
     const g = sketch();
     const [slow, fresh] = [g.manual('slow'), g.value('fresh')];
-    const needs = [lazy(slow), provider(slow), lazy(fresh), provider(fresh)];
+    const needs = [lazy(slow), provider(slow), lazy(fresh), provider(fresh)] as const;
     const handles = g.method('handles', needs, (...all) => all);
     const run = (await g.compile({ entryPoints: { handles } })).start();
     const all = await run.get('handles');
@@ -149,4 +150,20 @@ describeEachPath('cancelling a run', (sketch) => {
       expect([getEventListeners(signal, 'abort'), jest.getTimerCount()]).toEqual([[], 0]);
     },
   );
+});
+
+describe('a monitor that cancels the run', () => {
+  it('keeps the call of a provider that it has just heard of from starting', async () => {
+    const g = new Sketch();
+    const controller = new AbortController();
+    const top = g.method('top', [provider(g.value('id'))], (next) => next());
+    const component = await testComponent(g.define({ entryPoints: { top } }))
+      .monitor({
+        onEvent: (event) => void ('call' in event && event.call > 0 && controller.abort()),
+      })
+      .compile();
+
+    await rejectionOf(component.produce('top', {}, controller));
+    expect(g.started).toEqual(['top']);
+  });
 });

@@ -36,6 +36,36 @@ describeEachPath('a child', (sketch) => {
     expect([g.started, g.disposed]).toEqual([['rate', 'price'], ['price succeeded']]);
   });
 
+  it('that was cancelled does not change the outcome of its parent', async () => {
+    const g = sketch();
+    class Line extends ProductionSubcomponent({ entryPoints: { rate: g.manual('rate') } }) {}
+    const entryPoints = { db: g.value('db', [], g.disposable) };
+    const parent = (await g.compile({ entryPoints, subcomponents: [Line] })).start();
+    const child = parent.child(Line).start();
+
+    void child.get('rate');
+    await child.close();
+    await parent.get('db');
+    await parent.close();
+    expect(g.disposed).toEqual(['db succeeded']);
+  });
+
+  it('that has closed starts no call of its parent’s provider', async () => {
+    const g = sketch();
+    const pool = g.manual('pool');
+    const entryPoints = { next: provider(g.value('lease', [pool])) };
+    class Line extends ProductionSubcomponent({ entryPoints }) {}
+    const child = (await g.compile({ subcomponents: [Line] })).start().child(Line).start();
+    const result = watch((await child.get('next'))());
+
+    await flush();
+    await child.close();
+    await flush();
+    expect(result.error).toMatchObject({ code: 'EVENTUAL_CANCELLED' });
+    await pool.resolve();
+    expect(g.started).toEqual(['pool']);
+  });
+
   it('that fails leaves its parent open, with an outcome of its own', async () => {
     const { g, rate, price, parent, line } = await family();
     const result = watch(line.produce('price'));
@@ -173,5 +203,36 @@ describeEachPath('a child', (sketch) => {
     expect([stuck.calls[0][1].aborted, g.disposed]).toEqual([true, []]);
     await stuck.resolve();
     expect(g.disposed).toEqual(['c cancelled', 'b cancelled', 'a cancelled']);
+  });
+});
+
+describeEachPath('a child that a method leaves open', (sketch) => {
+  async function opened() {
+    const g = sketch();
+    const inner = g.another();
+    const entryPoints = { cursor: inner.value('cursor', [], g.disposable) };
+    class Line extends ProductionSubcomponent({ modules: [inner.module], entryPoints }) {}
+    const top = g.manual('top', [Line], g.disposable);
+    const run = (await g.compile({ entryPoints: { top }, subcomponents: [Line] })).start();
+    void run.get('top');
+    await top.calls[0][0].start().get('cursor');
+    return { g, top, run };
+  }
+
+  it('keeps its values while the method that started it still runs', async () => {
+    const { g, top, run } = await opened();
+
+    await run.close();
+    expect(g.disposed).toEqual([]);
+    await top.resolve();
+    expect(g.disposed).toEqual(['top cancelled', 'cursor cancelled']);
+  });
+
+  it('has its values disposed after the value of the method that started it', async () => {
+    const { g, top, run } = await opened();
+
+    await top.resolve();
+    await run.close();
+    expect(g.disposed).toEqual(['top succeeded', 'cursor succeeded']);
   });
 });

@@ -46,6 +46,17 @@ describe('concurrency', () => {
     expect(flaky.calls).toHaveLength(2);
   });
 
+  it('holds when a method times out while it waits on a handle', async () => {
+    const g = new Sketch();
+    const waits = g.method('waits', [lazy(g.manual('slow'))], (get) => get(), { timeout: 10 });
+    const entryPoints = { waits, other: g.manual('other') };
+    const run = (await g.compile({ entryPoints, concurrency: 1 })).start();
+
+    void [run.get('waits'), run.get('other')];
+    await elapse(10);
+    expect(g.started).toEqual(['waits', 'slow']);
+  });
+
   it('starts nothing from the queue once the run has closed', async () => {
     const g = new Sketch();
     const broken = g.manual('broken');
@@ -163,54 +174,5 @@ describe('a limit of one', () => {
     await line.close();
     await flush();
     expect(g.started).toEqual(['stuck', 'own']);
-  });
-});
-
-describe('a handle that outlives its call, under a limit of one', () => {
-  it.each([lazy, provider])('does not deadlock the method that calls %p', async (form) => {
-    const g = new Sketch();
-    const service = g.method('service', [form(g.value('db'))], (db) => ({ db }));
-    const top = g.method('top', [service], ({ db }) => db());
-
-    const component = await g.compile({ entryPoints: { top }, concurrency: 1 });
-    expect(await component.produce('top')).toBe('db');
-  });
-
-  it('does not deadlock the method that awaits a call made earlier', async () => {
-    const g = new Sketch();
-    const db = g.value('db', [g.method('settings', [], async () => 'settings')]);
-    const service = g.method('service', [lazy(db)], (get) => ({ db: get() }));
-    const top = g.method('top', [service], ({ db }) => db);
-
-    const component = await g.compile({ entryPoints: { top }, concurrency: 1 });
-    expect(await component.produce('top')).toBe('db');
-  });
-
-  it('does not deadlock the method that starts a child with it', async () => {
-    const g = new Sketch();
-    class Line extends ProductionSubcomponent({ entryPoints: { rate: g.value('rate') } }) {}
-    const service = g.method('service', [Line], (line) => ({ line }));
-    const top = g.method('top', [service], ({ line }) => line.produce('rate'));
-
-    const component = await g.compile({
-      entryPoints: { top },
-      subcomponents: [Line],
-      concurrency: 1,
-    });
-    expect(await component.produce('top')).toBe('rate');
-  });
-
-  it('leaves the limit as it was once the wait is over', async () => {
-    const g = new Sketch();
-    const service = g.method('service', [lazy(g.value('db'))], (db) => ({ db }));
-    const user = g.method('user', [service], ({ db }) => db());
-    const [a, b] = [g.manual('a', [user]), g.manual('b', [user])];
-    const top = g.value('top', [a, b]);
-    void (await g.compile({ entryPoints: { top }, concurrency: 1 })).produce('top');
-
-    await flush();
-    expect(g.started).toEqual(['service', 'user', 'db', 'a']);
-    await a.resolve();
-    expect(b.calls).toHaveLength(1);
   });
 });

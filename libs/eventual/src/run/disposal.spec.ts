@@ -206,6 +206,21 @@ describeEachPath('the outcome that disposers see', (sketch) => {
     },
   );
 
+  it('is "succeeded" although a prefetch is still running', async () => {
+    const g = sketch();
+    const top = g.method(
+      'top',
+      [lazy(g.manual('extra'))],
+      (get) => (void get(), 'top'),
+      g.disposable,
+    );
+    const run = (await g.compile({ entryPoints: { top } })).start();
+
+    await run.get('top');
+    await run.close();
+    expect(g.disposed).toEqual(['top succeeded']);
+  });
+
   it('is the one given to close()', async () => {
     const { g, component } = await setUp();
     const run = component.start();

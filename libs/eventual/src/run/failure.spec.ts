@@ -53,6 +53,36 @@ describeEachPath('a failed method', (sketch) => {
     expect(g.started).toEqual(['broken']);
   });
 
+  it('starts no method that only a failed dependant needed', async () => {
+    const g = sketch();
+    const [broken, slow] = [g.manual('broken'), g.manual('slow')];
+    const lost = g.value('lost', [broken, g.value('pointless', [slow])]);
+    const top = g.manual('top', [settled(lost)]);
+    void (await g.compile({ entryPoints: { top } })).produce('top');
+
+    await broken.reject('broken');
+    await slow.resolve();
+    expect(g.started).toEqual(['broken', 'slow', 'top']);
+  });
+
+  it('still runs such a method for whoever else needs it, then or later', async () => {
+    const g = sketch();
+    const [broken, slow] = [g.manual('broken'), g.manual('slow')];
+    const [watched, later, input] = ['watched', 'later', 'input'].map((name) =>
+      g.value(name, [slow]),
+    );
+    const lost = g.value('lost', [broken, watched, later, input]);
+    const entryPoints = { lost, watched, later, other: g.value('other', [input]) };
+    const run = (await g.compile({ entryPoints })).start();
+    const results = Promise.all([run.get('watched'), run.get('other')]);
+
+    void run.get('lost');
+    await broken.reject(error);
+    await slow.resolve();
+    expect([await results, later.calls]).toEqual([['watched', 'other'], []]);
+    expect(await run.get('later')).toBe('later');
+  });
+
   it('leaves the other entry points of an open run working', async () => {
     const g = sketch();
     const shared = g.manual('shared', [AbortSignal]);

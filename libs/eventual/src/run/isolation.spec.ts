@@ -132,6 +132,23 @@ describeEachPath('a run can be collected', (sketch) => {
     expect(component.start()).toBeDefined();
   });
 
+  it('as a closed child, while a value that it asked of its parent is pending', async () => {
+    const { g, made, make } = tracked();
+    const inner = g.another();
+    const entryPoints = { held: inner.method('held', [], make), rate: g.manual('rate') };
+    class Line extends ProductionSubcomponent({ modules: [inner.module], entryPoints }) {}
+    const parent = (await g.compile({ subcomponents: [Line] })).start();
+    const useChild = async () => {
+      await using child = parent.child(Line).start();
+      await child.get('held');
+      void child.get('rate');
+    };
+
+    await useChild();
+    expect(await isCollected(made[0])).toBe(true);
+    await parent.close();
+  });
+
   it('as a child, while its parent stays open', async () => {
     const { g, made, make } = tracked();
     const inner = g.another();

@@ -147,6 +147,44 @@ describeEachPath('the timeout of a component', (sketch) => {
     expect(result.error).toMatchObject({ ...TIMEOUT, running: ['Test.stuck'] });
   });
 
+  it('leaves a run open that owes no answer, though a stray method still runs', async () => {
+    const g = sketch();
+    const bad = g.value('bad', [g.manual('stray'), g.failing('broken', 'broken')]);
+    const entryPoints = { bad, stream: g.value('stream', [], g.disposable) };
+    const run = (await g.compile({ entryPoints, timeout: 100 })).start();
+
+    await Promise.allSettled([run.get('bad'), run.get('stream')]);
+    await elapse(100);
+    expect(g.disposed).toEqual([]);
+  });
+
+  it('refuses the work of a child that starts after the deadline', async () => {
+    const g = sketch();
+    const inner = g.another();
+    const entryPoints = { stuck: inner.manual('stuck') };
+    class Line extends ProductionSubcomponent({ modules: [inner.module], entryPoints }) {}
+    const run = (await g.compile({ subcomponents: [Line], timeout: 100 })).start();
+
+    await elapse(100);
+    const result = watch(run.child(Line).produce('stuck'));
+    await flush();
+    expect(result.error).toMatchObject(TIMEOUT);
+    expect(g.started).toEqual([]);
+  });
+
+  it('ends the child of a child', async () => {
+    const g = sketch();
+    const inner = g.another();
+    const entryPoints = { stuck: inner.manual('stuck') };
+    class Part extends ProductionSubcomponent({ modules: [inner.module], entryPoints }) {}
+    class Line extends ProductionSubcomponent({ subcomponents: [Part] }) {}
+    const run = (await g.compile({ subcomponents: [Line], timeout: 100 })).start();
+    const result = watch(run.child(Line).start().child(Part).produce('stuck'));
+
+    await elapse(100);
+    expect(result.error).toMatchObject(TIMEOUT);
+  });
+
   it('of a child leaves the parent open', async () => {
     const g = sketch();
     const shared = g.manual('shared');
