@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { Logger } from '@nestjs/common';
-import { AUDIT, CACHE, DB, dispose, journal, never } from '../boot/journal.fixture.js';
+import { AUDIT, CACHE, DB, dispose, journal } from '../boot/journal.fixture.js';
 import { rejectionOf } from '../harness.fixture.js';
 import {
   EventualBuilder,

@@ -105,6 +105,20 @@ describe('forRoot and forFeature', () => {
     expect(app.get(DB)).toBe('nest,instance,static');
   });
 
+  it.each([
+    ['forRoot', 'timeOut', 'Did you mean timeout?'],
+    ['forRootAsync', 'timeout', 'Return it from the factory.'],
+    ['forFeature', 'timeout', 'Give it to forRoot(), whose options hold for every boot graph.'],
+  ] as const)('refuse an option that %s would ignore', async (call, name, remedy) => {
+    const factory = call === 'forRootAsync' && { useFactory: () => ({}) };
+    const imports = [EventualModule[call]({ [name]: 5, ...factory } as never)];
+    if (call === 'forFeature') imports.push(EventualModule.forRoot());
+    const { problems } = await rejectionOf<EventualWiringError>(start(moduleOf({ imports })));
+    expect(problems).toMatchObject([
+      { message: `EventualModule.${call}() has the unknown option ${name}.`, remedy },
+    ]);
+  });
+
   it('need forRoot exactly once', async () => {
     const none = await rejectionOf(start(feature([Database])));
     expect(none.message).toContain('needs EventualModule.forRoot()');

@@ -5,7 +5,7 @@ import { isCustomProvider, readBootProviders } from '../declare/read-boot.js';
 import type { Binding } from '../graph/binding.js';
 import { isClass, type Key } from '../keys/key.js';
 import { requireApplication, type Application } from './application.js';
-import type { EventualFeatureOptions } from './module-options.js';
+import { strayOptions, type EventualFeatureOptions } from './module-options.js';
 import { APPLICATION, EXPOSES, GRAPH } from './tokens.js';
 
 /** One call of `forRoot` or `forFeature`, as the wiring finds it in Nest's container. */
@@ -29,11 +29,15 @@ class EventualCollectionsModule {}
 /** The Nest module of one boot graph: its classes, and a provider for each key that it exposes. */
 export function graphModule(
   module: Type,
-  { providers = [], imports = [] }: EventualFeatureOptions,
+  options: EventualFeatureOptions,
   root?: RootExtras,
 ): Required<Omit<DynamicModule, 'controllers' | 'global'>> {
+  const { providers = [], imports = [] } = options;
   const where = root ? 'EventualModule.forRoot()' : 'EventualModule.forFeature()';
-  const bindings = [...(root?.bindings ?? []), ...readBootProviders(providers, where)];
+  const bindings = [
+    ...(root?.bindings ?? strayOptions('forFeature', options)),
+    ...readBootProviders(providers, where),
+  ];
   const definition: GraphDefinition = {
     isRoot: root !== undefined,
     bindings,

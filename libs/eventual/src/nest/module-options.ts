@@ -1,6 +1,8 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { EventualInjector } from '../boot/injector.js';
-import type { BootOptions } from '../boot/options.js';
+import { BOOT_OPTIONS, type BootOptions } from '../boot/options.js';
+import { unreadableBinding, type Binding } from '../graph/binding.js';
+import { unknownOptions } from '../graph/policies.js';
 import type { Key } from '../keys/key.js';
 import type { Monitor } from '../run/events.js';
 
@@ -32,4 +34,28 @@ export interface EventualRootOptions extends RootGraphOptions, BootOptions {
 export interface EventualRootAsyncOptions extends RootGraphOptions {
   readonly inject?: FactoryProvider['inject'];
   readonly useFactory: (...args: never[]) => EventualOptions | Promise<EventualOptions>;
+}
+
+const FEATURE = ['providers', 'imports'];
+const ROOT_GRAPH = [...FEATURE, 'completed', 'collections'];
+const ACCEPTED = {
+  forFeature: FEATURE,
+  forRoot: [...ROOT_GRAPH, ...BOOT_OPTIONS],
+  forRootAsync: [...ROOT_GRAPH, 'inject', 'useFactory'],
+};
+
+/** The options that the call would ignore, as a binding that carries them to the wiring's report. */
+export function strayOptions(call: keyof typeof ACCEPTED, options: object): Binding[] {
+  const where = `EventualModule.${call}()`;
+  const flaws = Object.keys(options).flatMap((name) =>
+    unknownOptions(where, { [name]: true }, ACCEPTED[call]).map((flaw) => {
+      if (!ACCEPTED.forRoot.includes(name)) return flaw;
+      const remedy =
+        call === 'forFeature'
+          ? 'Give it to forRoot(), whose options hold for every boot graph.'
+          : 'Return it from the factory.';
+      return { ...flaw, remedy };
+    }),
+  );
+  return flaws.length > 0 ? [unreadableBinding(where, flaws)] : [];
 }

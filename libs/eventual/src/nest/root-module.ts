@@ -10,7 +10,7 @@ import { isKey, keyName, tokenKind, type Key } from '../keys/key.js';
 import { Application } from './application.js';
 import { graphModule, uniqueToken } from './graph-module.js';
 import { Lifecycle } from './lifecycle.js';
-import type { EventualRootOptions } from './module-options.js';
+import { strayOptions, type EventualRootOptions } from './module-options.js';
 import { optionsFrom, type OptionsFactory } from './options-provider.js';
 import { EventualErrorFilter } from './request/eventual-error.filter.js';
 import { transportHooks } from './request/transport-hooks.js';
@@ -30,7 +30,11 @@ export function rootModule(
   const { completed, collections = [], monitors = [] } = options;
   const handover = completed && takeOver(completed);
   const graph = graphModule(module, options, {
-    bindings: [...(handover?.bindings ?? []), ...misnamed(collections)],
+    bindings: [
+      ...(handover?.bindings ?? []),
+      ...misnamed(collections),
+      ...strayOptions(factory ? 'forRootAsync' : 'forRoot', options),
+    ],
     collections: collections.filter(isCollection),
     options: factory ? undefined : options,
   });
