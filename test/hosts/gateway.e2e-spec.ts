@@ -4,6 +4,7 @@ import { UseGuards, UseInterceptors } from '@nestjs/common';
 import { IoAdapter } from '@nestjs/platform-socket.io';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { MessageBody, SubscribeMessage, WebSocketGateway, WsException } from '@nestjs/websockets';
+import { ConnectedSocket } from '@nestjs/websockets';
 import { Produced } from 'nestjs-eventual';
 import { map, take } from 'rxjs';
 import { io } from 'socket.io-client';
@@ -19,6 +20,7 @@ const reply = (data: unknown) => ({ event: 'reply', data });
 
 @WebSocketGateway()
 class Gateway {
+  readonly visits = new Set<Visit>();
   disconnected = false;
 
   handleDisconnect() {
@@ -64,6 +66,12 @@ class Gateway {
   @UseInterceptors(timeLimit)
   intercepted(@Produced(Work, 'connection') connection: Connection) {
     return connection.slowQuery();
+  }
+
+  @SubscribeMessage('visit')
+  visit(@Produced(Work, 'visit') visit: Visit, @ConnectedSocket() client: object) {
+    this.visits.add(visit);
+    return reply({ visits: this.visits.size, ofClient: visit.request === client });
   }
 
   @SubscribeMessage('header')
@@ -161,6 +169,13 @@ describe.each(['ws', 'socket.io'])('a message to a gateway on %s', (library) => 
     pool.gate.resolve();
     await pool.shows(...IN_USE, 'query ended', `released ${outcome}`);
   });
+});
+
+it("gives a gateway's messages the request-scoped providers of their connection", async () => {
+  const { send, receives } = await start('ws');
+  send('visit');
+  send('visit');
+  await receives({ visits: 1, ofClient: true }, { visits: 1, ofClient: true });
 });
 
 describe('from.header in a gateway', () => {

@@ -17,9 +17,10 @@ function overSocket(url: string) {
     }
   }
   const client = createClient({
-    url: `${url.replace('http', 'ws')}/graphql`,
+    url: `${url.replace('http', 'ws')}/graphql?language=cy`,
     webSocketImpl: WithHeader,
-    lazyCloseTimeout: 60_000,
+    lazy: false,
+    onNonLazyError() {},
     retryAttempts: 0,
   });
   closeAfterTest({ close: async () => void client.dispose() });
@@ -161,6 +162,7 @@ describe.each(Object.keys(SERVERS) as ServerName[])('GraphQL on %s', (name) => {
     const [first, second] = [1, 2].map(() => send('{ shop connection again: connection }'));
     await first.gives({ shop: 'south', connection: 1, again: 1 });
     await second.gives({ shop: 'south', connection: 2, again: 2 });
+    await send('{ language }').gives({ language: 'cy' });
     await pool.shows(...ONE_RUN, ...ONE_RUN);
   });
 

@@ -21,7 +21,7 @@ const typeDefs = `
   type Product { sku: String, label: String, related(sku: String): Product }
   type Query {
     connection: Int, items: [Item], guarded: Int, slow: String, limited: String, missing: Int, fatal: Int!
-    shop: String, nonce: Int, sameVisit: Boolean, nested: Int
+    shop: String, language: String, nonce: Int, sameVisit: Boolean, nested: Int
     product(sku: String): Product, offer(sku: String): String, coupon(code: String): String
     stuck: String, manualStuck: String, manualInput: String
   }
@@ -30,6 +30,7 @@ const typeDefs = `
 const [SKU, CODE, SHOP, STUCK, OFFER] = ['sku', 'code', 'shop', 'stuck', 'offer'].map((name) =>
   token<string>(name),
 );
+const LANGUAGE = token<string>('language');
 const NONCE = token<number>('nonce');
 let nonces = 0;
 
@@ -45,11 +46,18 @@ class Secret {
 
 class Work extends ProductionComponent({
   modules: [Secret],
-  inputs: { sku: SKU, code: optional(CODE), shop: SHOP, nonce: NONCE },
+  inputs: {
+    sku: SKU,
+    code: optional(CODE),
+    shop: SHOP,
+    nonce: NONCE,
+    language: optional(LANGUAGE),
+  },
   request: {
     sku: from.context((context) => argsOf(context).sku, z.string().min(2, 'too short')),
     code: from.context((context) => argsOf(context).code),
     shop: from.header('x-shop'),
+    language: from.query('language'),
     nonce: from.context((context) => context.getArgByIndex(2) && ++nonces),
   },
   entryPoints: {
@@ -58,6 +66,7 @@ class Work extends ProductionComponent({
     code: optional(CODE),
     shop: SHOP,
     nonce: NONCE,
+    language: optional(LANGUAGE),
     stuck: STUCK,
     visit: scoped(Visit),
   },
@@ -121,6 +130,9 @@ class Root {
   }
   @Query('shop') shop(@Produced(Work, 'shop') shop: string) {
     return shop;
+  }
+  @Query('language') language(@Produced(Work, 'language') language: unknown) {
+    return language;
   }
   @Query('nonce') nonce(@Produced(Work, 'nonce') nonce: number) {
     return nonce;

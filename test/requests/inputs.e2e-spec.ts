@@ -131,3 +131,14 @@ describe('a source that cannot work', () => {
     expect(declare).toThrow(message);
   });
 });
+
+it("takes an input's type from its last parser", () => {
+  const inputs = { count: token<number>('count') };
+  const declare = (count: RequestSource<number>) =>
+    ProductionComponent({ inputs, request: { count }, entryPoints: inputs });
+  expect(declare(from.query('count', ParseIntPipe)).providers).toHaveLength(1);
+  // @ts-expect-error a pipe that gives text
+  declare(from.query('count', AliasPipe));
+  // @ts-expect-error a schema that may give null
+  declare(from.context(() => 1, z.number().nullable()));
+});

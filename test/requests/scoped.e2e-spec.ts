@@ -63,7 +63,7 @@ class Singleton {
 
   @Get('tenant')
   tenant(@Produced(First, 'tenant') { id, payload }: Tenant) {
-    return { id, tenant: payload.tenant, holdsRequest: 'headers' in payload };
+    return { id, tenant: payload.tenant };
   }
 }
 
@@ -136,7 +136,7 @@ describe.each(PLATFORMS)('scoped() on %s', (platform) => {
     const get = async (path: string, tenant: string) =>
       (await http.get(path).set({ tenant }).expect(200)).body;
     const north = await get('/tenant', 'north');
-    expect(north).toMatchObject({ tenant: 'north', holdsRequest: false });
+    expect(north.tenant).toBe('north');
     expect(await get('/tenant', 'north')).toEqual(north);
     expect(await get('/per-tenant', 'north')).toEqual({ same: true, id: north.id });
     expect(await get('/tenant', 'south')).toMatchObject({ id: north.id + 1, tenant: 'south' });

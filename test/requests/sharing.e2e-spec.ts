@@ -3,6 +3,7 @@ import { ClassSerializerInterceptor, Controller, Get, Injectable, Param } from '
 import { UseGuards, UseInterceptors, ValidationPipe, VersioningType } from '@nestjs/common';
 import type { CallHandler, ExecutionContext, INestApplication } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
+import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
 import { Exclude } from 'class-transformer';
 import { IsInt } from 'class-validator';
 import { from, Produced, ProducerModule, Produces, ProductionComponent } from 'nestjs-eventual';
@@ -16,6 +17,7 @@ const QUANTITY = token<number>('quantity');
 const BANNER = token<string>('banner');
 const LINE = token<string>('line');
 const OFFER = token<string>('offer');
+const { intercept } = InterceptorsConsumer.prototype;
 const calls: string[] = [];
 beforeEach(() => void (calls.length = 0));
 
@@ -196,4 +198,9 @@ describe.each(PLATFORMS)("a request's run on %s", (platform) => {
     await get('/api/v2/page/x').expect(400);
     expect(calls).toEqual(['user', 'page', 'user', 'user']);
   });
+});
+
+it("leaves Nest's handling of requests as it is when no component disposes anything", async () => {
+  await start('fastify');
+  expect(InterceptorsConsumer.prototype.intercept).toBe(intercept);
 });

@@ -19,7 +19,11 @@ export type SchemaResult<Output> =
       }[];
     };
 
-type Pipe<Output> = PipeTransform<never, Output | Promise<Output>>;
+/** Nest's own pipes are typed for their `optional` setting, whether or not it is on. */
+type Pipe<Output> = PipeTransform<
+  never,
+  Output | null | undefined | Promise<Output | null | undefined>
+>;
 
 /** Checks a raw value and turns it into an `Output`: a Standard Schema, or a Nest pipe or its class. */
 export type Parser<Output = unknown> = StandardSchema<Output> | Pipe<Output> | Type<Pipe<Output>>;
