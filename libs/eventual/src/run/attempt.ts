@@ -50,14 +50,14 @@ export class Attempt implements Caller {
     const { run, step } = this.listener;
     const { limiter } = run;
     if (!limiter || !step.isMethod) {
-      this.permit = limiter && new Permit(limiter, 'returned');
+      this.permit = limiter && new Permit(this.listener, undefined);
       return this.begin();
     }
     this.queued = true;
-    limiter.whenFree(() => {
+    limiter.acquire(this.listener, (lane) => {
       this.queued = false;
-      if (this.over || run.doomed) return;
-      this.permit = new Permit(limiter, 'running');
+      if (this.over || run.doomed) return lane.release();
+      this.permit = new Permit(this.listener, lane);
       // A place may be freed by another run of the family, in that run's async context.
       run.enter(() => this.begin());
     });

@@ -24,6 +24,8 @@ export interface Runner<Inputs, EntryPoints> {
 
 /** One use of a graph. Each method runs at most once in it. */
 export interface Run<EntryPoints = Record<string, unknown>> extends AsyncDisposable {
+  /** Carries the type for the compiler, from either build. It does not exist at run time. */
+  readonly '~entryPoints'?: EntryPoints;
   get<Name extends keyof EntryPoints & string>(entryPoint: Name): Promise<EntryPoints[Name]>;
   /** The handle of a subcomponent. Its runs share this run's values and end with it. */
   child<Handle>(subcomponent: abstract new (...args: never) => Handle): Handle;

@@ -1,74 +1,92 @@
-/**
- * Caps the methods in flight. Places are given in the order they were asked for.
- *
- * A handle can outlive its call, in a field say. Whoever calls it then holds a place that we
- * cannot identify, so the limiter lends as many places as could be blocked that way: no more than
- * there are such waits, and no more than were taken when the latest of them began.
- */
-export class Limiter {
-  private waiting: (() => void)[] = [];
+import type { Step } from '../graph/plan.js';
+import type { Execution } from './execution.js';
+
+/** A step of one run. */
+export interface Site {
+  readonly run: Execution;
+  readonly step: Step;
+}
+
+/** A call's wish for a place. It may stand in several lanes, and is served by the first. */
+interface Claim {
+  readonly site: Site;
+  readonly granted: (lane: Lane) => void;
+  served: boolean;
+}
+
+/** Some places, and the calls that queue for them in the order they asked. */
+export class Lane {
+  private queue: Claim[] = [];
   private next = 0;
-  private granting = false;
-  private taken = 0;
-  private strayWaits = 0;
-  private suspects = 0;
-  /** Counts the stray waits ever begun, so that a place knows whether it is among the suspects. */
-  private epoch = 0;
+  private serving = false;
 
-  constructor(private places: number) {}
+  constructor(
+    private free: number,
+    private readonly admits: (site: Site) => boolean = () => true,
+  ) {}
 
-  /** Calls `granted` as soon as a place is free for it to `take`. */
-  whenFree(granted: () => void): void {
-    this.waiting.push(granted);
-    this.grant();
+  get waiting(): Claim[] {
+    return this.queue.slice(this.next).filter((claim) => !claim.served);
   }
 
-  /** Returns the ticket to `release` it with. */
-  take(): number {
-    this.taken++;
-    return this.epoch;
+  offer(claim: Claim): void {
+    if (claim.served || !this.admits(claim.site)) return;
+    this.queue.push(claim);
+    this.serve();
   }
 
-  release(ticket: number): void {
-    this.taken--;
-    if (ticket < this.epoch) this.suspects--;
-    this.grant();
+  release(): void {
+    this.free++;
+    this.serve();
   }
 
-  resize(change: 1 | -1): void {
-    this.places += change;
-    this.grant();
+  clear(): void {
+    this.queue = [];
+    this.next = 0;
   }
 
-  async duringStrayWait<T>(wait: () => Promise<T>): Promise<T> {
-    this.epoch++;
-    this.strayWaits++;
-    this.suspects = this.taken;
-    try {
-      // Were the work started now, it would be a suspect of the caller's next wait in this tick.
-      await Promise.resolve();
-      const result = wait();
-      this.grant();
-      return await result;
-    } finally {
-      this.strayWaits--;
-    }
-  }
-
-  private grant(): void {
+  private serve(): void {
     // A sync method returns its place from inside `granted`; only the outermost call loops.
-    if (this.granting) return;
-    this.granting = true;
-    while (
-      this.next < this.waiting.length &&
-      this.taken < this.places + Math.min(this.strayWaits, this.suspects)
-    ) {
-      this.waiting[this.next++]();
+    if (this.serving) return;
+    this.serving = true;
+    while (this.free > 0 && this.next < this.queue.length) {
+      const claim = this.queue[this.next++];
+      if (claim.served) continue;
+      claim.served = true;
+      this.free--;
+      claim.granted(this);
     }
-    if (this.next * 2 > this.waiting.length) {
-      this.waiting = this.waiting.slice(this.next);
+    if (this.next * 2 > this.queue.length) {
+      this.queue = this.queue.slice(this.next);
       this.next = 0;
     }
-    this.granting = false;
+    this.serving = false;
+  }
+}
+
+/** Caps the methods in flight. Side lanes, which admit only certain calls, come and go. */
+export class Limiter {
+  private readonly main: Lane;
+  private readonly sideLanes = new Set<Lane>();
+
+  constructor(places: number) {
+    this.main = new Lane(places);
+  }
+
+  /** Calls `granted` with the lane whose place it has been given, and must `release`. */
+  acquire(site: Site, granted: (lane: Lane) => void): void {
+    const claim = { site, granted, served: false };
+    this.main.offer(claim);
+    for (const lane of this.sideLanes) lane.offer(claim);
+  }
+
+  open(lane: Lane): void {
+    this.sideLanes.add(lane);
+    for (const claim of this.main.waiting) if (this.sideLanes.has(lane)) lane.offer(claim);
+  }
+
+  close(lane: Lane): void {
+    this.sideLanes.delete(lane);
+    lane.clear();
   }
 }
