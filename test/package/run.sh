@@ -16,11 +16,11 @@ nest-12-esm() {
   install_from "$tarball"
   compile_with_tsc
   check_with_typescript_7
-  on 20 node --test dist/program/main.js
-  on 24 node --test dist/program/main.js
+  on 20 program dist/program
+  on 24 program dist/program
   on 20 both_builds
   on 22 eventual_command
-  on 20 node --experimental-vm-modules node_modules/jest/bin/jest.js
+  on 20 env NODE_OPTIONS=--experimental-vm-modules npx jest
   on 22 npx vitest run --globals --dir program
 }
 
@@ -29,38 +29,38 @@ nest-12-commonjs() {
   install_from "git+file://$root#$(git -C "$root" rev-parse HEAD)"
   compile_with_tsc
   check_with_typescript_7
-  on 20 node --test dist/program/main.js
+  on 20 program dist/program
   on 20 eventual_command
   step npx swc program --out-dir swc --quiet
-  on 22 node --test swc/program/main.js
-  on 24 node --experimental-vm-modules node_modules/jest/bin/jest.js
+  on 22 program swc/program
+  on 24 env NODE_OPTIONS=--experimental-vm-modules npx jest
   install_oldest_nest 12
-  on 22 node --test dist/program/main.js
+  on 22 program dist/program
 }
 
 nest-11() {
   install_from "$tarball"
   compile_with_tsc
   check_with_typescript_7
-  on 22 node --test dist/program/main.js
+  on 22 program dist/program
   on 22 both_builds
   on 24 eventual_command
-  step npx esbuild program/*.ts --outdir=esbuild --format=cjs --platform=node --log-level=warning
-  on 24 env EMITTED_METADATA=none node --test esbuild/main.js
-  on 20 npx jest
+  step compile_with_esbuild
+  EMITTED_METADATA=none on 24 program esbuild
+  on 20 env NODE_OPTIONS=--experimental-vm-modules npx jest
   install_oldest_nest 11
-  on 20 node --test dist/program/main.js
+  on 20 program dist/program
 }
 
 nest-10() {
   install_from "$tarball"
   compile_with_tsc
-  on 20 node --test dist/program/main.js
+  on 20 program dist/program
   on 24 both_builds
   on 20 eventual_command
   on 20 npx jest
   install_oldest_nest 10 "reflect-metadata@$(oldest reflect-metadata 0.1)" "rxjs@$(oldest rxjs 7)"
-  on 22 node --test dist/program/main.js
+  on 22 program dist/program
 }
 
 consumers=("$@")
@@ -77,7 +77,7 @@ install_toolchain
 # Side by side, since much of the time goes to waiting for downloads.
 jobs=()
 for consumer in "${consumers[@]}"; do
-  (enter "$consumer"; "$consumer") >"$work/$consumer.log" 2>&1 &
+  (enter "$consumer"; "$consumer"; [ "$failures" -eq 0 ]) >"$work/$consumer.log" 2>&1 &
   jobs+=($!)
 done
 

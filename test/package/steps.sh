@@ -1,20 +1,29 @@
 # What run.sh does to a consumer. Needs $here, $root and $work.
 
-# Shows a command's output only if it fails.
+failures=0
+
+# Shows a command's output only if it fails. The steps after a failed one still run.
 step() {
-  local started=$SECONDS output
+  local started=$SECONDS title=${title:-$*} output
   if output=$("$@" 2>&1); then
-    printf '  ok    %s (%d s)\n' "${label:-}$*" $((SECONDS - started))
+    printf '  ok    %s (%d s)\n' "$title" $((SECONDS - started))
   else
-    printf '  FAIL  %s\n%s\n' "${label:-}$*" "$output"
-    return 1
+    printf '  FAIL  %s\n%s\n' "$title" "$output"
+    failures=$((failures + 1))
   fi
 }
 
+# A step without which the later ones mean nothing.
+prerequisite() {
+  local before=$failures
+  step "$@"
+  [ "$failures" -eq "$before" ]
+}
+
 on() {
-  local bin=$work/toolchain/node_modules/node-$1/bin
-  [ -x "$bin/node" ]
-  label="Node $1: " PATH=$bin:$PATH step "${@:2}"
+  local bin=$work/toolchain/node_modules/node-$1/bin version
+  version=$("$bin/node" --version)
+  title="Node $version: ${*:2}" PATH=$bin:$PATH step "${@:2}"
 }
 
 pack() {
@@ -23,7 +32,7 @@ pack() {
 
 install_toolchain() {
   cp -r "$here/toolchain" "$work"
-  (cd "$work/toolchain" && step npm ci --no-bin-links)
+  (cd "$work/toolchain" && title='Node and TypeScript 7' prerequisite npm ci --no-bin-links)
 }
 
 enter() {
@@ -33,15 +42,18 @@ enter() {
 }
 
 install_from() {
-  step npm ci --ignore-scripts
-  step adds_only_the_library "$1"
+  prerequisite npm ci --ignore-scripts
+  title="npm install $1" prerequisite add_only_the_library "$1"
 }
 
-adds_only_the_library() {
+add_only_the_library() {
   local before
-  before=$(npm ls --all --parseable | sort) && npm install "$1" || return
-  diff <(echo "$PWD/node_modules/nestjs-eventual") \
-    <(comm -13 <(echo "$before") <(npm ls --all --parseable | sort))
+  before=$(installed) && npm install "$1" || return
+  diff <(echo node_modules/nestjs-eventual) <(comm -13 <(echo "$before") <(installed))
+}
+
+installed() {
+  node -p "Object.keys(require('./node_modules/.package-lock.json').packages).join('\n')" | sort
 }
 
 # The lowest version with this prefix that the library's peer range admits.
@@ -53,7 +65,8 @@ install_oldest_nest() {
   local names=(common core microservices platform-{express,fastify,ws} testing websockets) version
   version=$(oldest @nestjs/core "$1")
   names=("${names[@]/#/@nestjs/}")
-  label="Nest $version: " step npm install --ignore-scripts "${names[@]/%/@$version}" "${@:2}"
+  title="npm install Nest $version ${*:2}" \
+    prerequisite npm install --ignore-scripts "${names[@]/%/@$version}" "${@:2}"
 }
 
 compile_with_tsc() {
@@ -63,12 +76,21 @@ compile_with_tsc() {
 
 check_with_typescript_7() {
   local tsc=$work/toolchain/node_modules/typescript/bin/tsc
-  step node "$tsc" --noEmit
-  step node "$tsc" -p declarations
+  title='TypeScript 7: tsc --noEmit' step node "$tsc" --noEmit
+  title='TypeScript 7: tsc -p declarations' step node "$tsc" -p declarations
+}
+
+compile_with_esbuild() {
+  npx esbuild program/*.ts --outdir=esbuild --format=cjs --platform=node
+}
+
+# The process has to end by itself, so a handle that the library leaves open fails the step.
+program() {
+  timeout 300 node --test-reporter=spec "$1/main.js"
 }
 
 both_builds() {
-  npx tsc -p both-builds && node --test dist/both-builds/main.mjs
+  npx tsc -p both-builds && timeout 300 node --test-reporter=spec dist/both-builds/main.mjs
 }
 
 eventual_command() {

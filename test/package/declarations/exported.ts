@@ -4,6 +4,8 @@
  */
 import * as eventual from 'nestjs-eventual';
 import { bind, from, lazy, optional, Produces, token, type Lazy } from 'nestjs-eventual';
+import { InspectorModule } from 'nestjs-eventual/inspect';
+import { createOpenTelemetryMonitor, ServerTimingModule } from 'nestjs-eventual/otel';
 import { testBoot, testComponent } from 'nestjs-eventual/testing';
 
 export const SKU = token<string>('sku');
@@ -93,3 +95,5 @@ export const started = () => new eventual.EventualBuilder().start();
 export const booted = () => started().join();
 export const bootTest = () => testBoot().replace(SKU, 'cup');
 export const tested = () => testComponent(Pricing).compile();
+export const monitor = () => createOpenTelemetryMonitor();
+export const modules = () => [InspectorModule.forRoot(), ServerTimingModule.forRoot()];

@@ -71,7 +71,7 @@ export const wiringChecks: Checks = {
       problems.map(({ kind }) => kind),
       ['cycle'],
     );
-    assert.match(problems[0].message, /the Nest provider Ledger/);
+    assert.match(problems[0].message, /Ledger needs total from Totals\.total/);
   },
 
   async 'explains a provider that injects a private key of the boot graph'() {
@@ -102,7 +102,7 @@ export const wiringChecks: Checks = {
     const metadata = { imports: [EventualModule.forRoot({ providers: [Infrastructure, Totals] })] };
     if (process.env.EMITTED_METADATA === 'none') {
       const { message } = await wiringErrorOf(createContext(metadata));
-      assert.match(message, /Parameter 1 of Totals\.total has no known type.*no emitted metadata/);
+      assert.match(message, /Parameter 1 of Totals\.total has no known type.*esbuild emits none/);
     } else {
       await withContext(metadata, (app) => assert.equal(app.get(TOTAL), 4));
     }

@@ -6,6 +6,7 @@ export default {
     // For Fastify only.
     '^path-to-regexp$': 'path-to-regexp-8',
     '^cookie$': 'cookie-1',
+    '^content-disposition$': 'content-disposition-2',
   },
   transform: {
     '\\.ts$': [
