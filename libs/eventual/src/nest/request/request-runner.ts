@@ -2,7 +2,7 @@ import type { ExecutionContext } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import { EventualClosedError, EventualInputError } from '../../errors/errors.js';
 import type { InputRecord } from '../../graph/binding.js';
-import { reachableFrom, type Node } from '../../graph/node.js';
+import { allNodes, reachableFrom, type Node } from '../../graph/node.js';
 import type { Key } from '../../keys/key.js';
 import type { Run } from '../../run/component.js';
 import { Execution } from '../../run/execution.js';
@@ -11,6 +11,7 @@ import { sourcesOf } from './from.js';
 import { InputReader } from './input-reader.js';
 import { RequestRun, SHARED, type DependencyRun } from './request-run.js';
 import type { RequestScope } from './request-scope.js';
+import { watchHandlers } from './transport-hooks.js';
 import { requestScopeOf } from './transports.js';
 
 type Reader = Pick<InputReader, 'read'>;
@@ -43,6 +44,8 @@ export class RequestRunner {
     moduleRef: ModuleRef,
   ) {
     const { name, inputs, key } = program.graph;
+    // A value must not be disposed under the handler, so we have to learn when that is done.
+    if (allNodes(program.graph).some(({ policies }) => policies.dispose)) watchHandlers();
     const sources = sourcesOf(key!);
     this.readers = inputs.map((input): Reader => {
       const source = sources.get(input.name);

@@ -8,7 +8,6 @@ import {
   wrapHandlers,
   wrapResolvers,
 } from '../../declare/nest-internals.js';
-import { allNodes } from '../../graph/node.js';
 import { WIRING } from '../tokens.js';
 import { load } from '../wiring/container.js';
 import type { Wiring } from '../wiring/wiring.js';
@@ -24,8 +23,7 @@ export const transportHooks: Provider = {
   async useFactory({ container, componentGraphs }: Wiring, creator: ExternalContextCreator) {
     if (componentGraphs.length === 0) return;
     const { modules } = container;
-    const disposes = componentGraphs.flatMap(allNodes).some(({ policies }) => policies.dispose);
-    if (disposes || modules.flatMap(membersOf).some(handlesMessages)) watchHandlers();
+    if (modules.flatMap(membersOf).some(handlesMessages)) watchHandlers();
 
     let operations: Operations | undefined;
     for (const module of modules) {
@@ -39,7 +37,7 @@ export const transportHooks: Provider = {
 
 const isMessage = (type: string): boolean => type === 'rpc' || type === 'ws';
 
-function watchHandlers(): void {
+export function watchHandlers(): void {
   wrapHandlers({
     guards: (invocation, guards) =>
       isMessage(invocation.type) ? guardMessage(invocation, guards) : guards(),
