@@ -3,7 +3,7 @@ import { ClsModule } from 'nestjs-cls';
 import { EventualModule, Produced } from 'nestjs-eventual';
 import { methodsClass, PAGE } from '../shapes.js';
 import { pageByHand } from './by-hand.js';
-import { componentFor } from './eventual.js';
+import { componentFor, type Extras } from './eventual.js';
 import { factories, resultToken } from './nest.js';
 
 interface Body {
@@ -24,25 +24,31 @@ class HandWritten {
   }
 }
 
+function produced(extras: Extras): ModuleMetadata {
+  class Page extends componentFor(PAGE, type, extras) {}
+  @Controller()
+  class Produces {
+    @Get()
+    show(@Produced(Page, 'result') page: number): Body {
+      return { page };
+    }
+  }
+  return {
+    imports: [EventualModule.forRoot()],
+    controllers: [Produces],
+    providers: Page.providers,
+  };
+}
+
 /** The same route in each style. A server builds only one, since nestjs-cls affects the whole process. */
 export const SERVERS: Record<string, () => ModuleMetadata> = {
   'Singleton controller, hand-written promises': () => ({ controllers: [HandWritten] }),
 
-  'nestjs-eventual `@Produced`': () => {
-    class Page extends componentFor(PAGE, type) {}
-    @Controller()
-    class Produces {
-      @Get()
-      show(@Produced(Page, 'result') page: number): Body {
-        return { page };
-      }
-    }
-    return {
-      imports: [EventualModule.forRoot()],
-      controllers: [Produces],
-      providers: Page.providers,
-    };
-  },
+  'nestjs-eventual `@Produced`': () => produced({}),
+
+  // A disposer also makes the library watch for the end of each handler.
+  'The same, with a disposer': () =>
+    produced({ policies: (node) => (node === 1 ? { dispose: () => undefined } : undefined) }),
 
   'Hand-written promises behind nestjs-cls': () => ({
     imports: [cls()],
