@@ -77,11 +77,23 @@ export class Actor implements Bodies {
       call.awaiting = false;
       if (!call.aborted) checkLimit(ledger, call);
     }
+    if (!call.method.timed) await this.usePassedHandles(call);
     for (const close of closers) await close();
     await ledger.gate(`${call} ends`, () => !stalls(call.ending) || call.aborted);
     if (!failure) return this.finish(call);
     call.endedAt = ledger.step;
     throw failure.reason;
+  }
+
+  /** The engine cannot know who calls these, so the method keeps its place while it waits. */
+  private async usePassedHandles(call: Call): Promise<void> {
+    for (const { call: source } of call.received.filter((each) => each.call.product === each)) {
+      for (const { id, handle } of source.passed) {
+        if (source.run !== call.run) continue;
+        call.looseWaits++;
+        await this.caller.request(call.run, id, handle, { mayQueue: true }).catch(() => undefined);
+      }
+    }
   }
 
   private finish(call: Call): Product {
@@ -129,6 +141,11 @@ export class Actor implements Bodies {
       const how = { drop: need.use === 'drop', mayQueue: call.run.limitedBy !== undefined };
       this.itemsOf(need, args[position]).forEach((handle, at) => {
         call.awaiting ||= need.use === 'await';
+        if (need.use === 'pass') {
+          if (is(need, CHILDREN)) return;
+          call.passed.push({ id: need.targets[at], handle: handle as () => Promise<unknown> });
+          return;
+        }
         if (need.use !== 'await' || call.aborted) call.looseWaits++;
         const promise = is(need, CHILDREN)
           ? this.useChild(call, need, handle as AnyRunner, how, errands)

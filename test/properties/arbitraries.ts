@@ -28,7 +28,7 @@ function drafts(has: Has) {
     ...has<Form>('handles', 'lazy', 'lazy', 'lazy', 'provider', 'provider'),
     ...has<Form>('children', ...CHILDREN, 'produce', 'produce'),
   );
-  const use = among<Use>('await', 'await', 'await', 'prefetch', 'drop', 'ignore');
+  const use = among<Use>('await', 'await', 'await', 'prefetch', 'drop', 'ignore', 'pass', 'pass');
   const ending = among<Ending>(
     ...Array<Ending>(7).fill('return'),
     'throw',
@@ -128,7 +128,11 @@ export function scenarios(features: readonly Feature[]): fc.Arbitrary<Scenario> 
       top: drafts(has),
       limits: fc.tuple(limit, childLimit, childLimit),
       monitor: among(false, ...has('monitors', true, true)),
-      executor: among(undefined, undefined, ...has('monitors', 'prompt', 'delayed' as const)),
+      executor: among(
+        undefined,
+        undefined,
+        ...has('monitors', 'prompt' as const, 'delayed' as const),
+      ),
       mode: among('produce', 'start'),
       entryPoints: list(fc.nat(5), 0, 3),
       interruption: fc.oneof(fc.constant(undefined), interruption),

@@ -25,10 +25,12 @@ export class Product {
 export class Call {
   readonly received: Product[] = [];
   product?: Product;
+  /** The handles that its value carries, with the methods behind them. */
+  readonly passed: { id: number; handle: () => Promise<unknown> }[] = [];
   /** The step in which it came back. */
   endedAt?: number;
   awaiting = false;
-  /** The calls of handles that it did not await, or made after its timeout. */
+  /** The calls of handles that it did not await, made after its timeout, or was passed. */
   looseWaits = 0;
 
   constructor(

@@ -27,6 +27,8 @@ export function checkResult(
     `m${id} was ${result.status} with ${label}, instead of ${expected.labels.join(' or ')}`,
   );
   if (!(product instanceof Product)) return;
+  const isFresh = ok && ledger.scenario.methods[id].makes === 'fresh';
+  ledger.require(!(isFresh && product.seen), `a provider gave the same ${label} twice`);
   product.seen = true;
   ledger.require(!ok || product.call.run === run.ownerOf(id), `${label} is of another run`);
 }

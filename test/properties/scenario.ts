@@ -3,8 +3,11 @@ import type { Outcome } from 'nestjs-eventual';
 /** How one attempt ends. One that stalls outlasts its timeout, and comes back late. */
 export type Ending = 'return' | 'throw' | 'stall, return' | 'stall, throw';
 
-/** What a method does with a handle. A prefetch is not awaited, and a drop not even handled. */
-export type Use = 'await' | 'prefetch' | 'drop' | 'ignore';
+/**
+ * What a method does with a handle. A prefetch is not awaited, and a drop not even handled. One
+ * that it passes on in its value is called by the async methods that receive the value.
+ */
+export type Use = 'await' | 'prefetch' | 'drop' | 'ignore' | 'pass';
 
 /** The forms that give a finished value, or a result that may be a failure. */
 export const STRICT = ['value', 'set', 'map'] as const;
