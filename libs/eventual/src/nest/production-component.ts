@@ -77,7 +77,7 @@ function componentClass(options: GraphOptions): Key {
     }
 
     static get providers(): Key[] {
-      // Nest 11 does not let a subclass inherit `@Optional()`.
+      // The first releases of Nest 12 do not let a subclass inherit `@Optional()`.
       inject(this, keys);
       return [...new Set(modulesOf(record)), this];
     }
