@@ -61,13 +61,14 @@ function sharingLimit(ledger: Ledger, run: RunRecord) {
   return {
     limit: limitedBy ? ledger.scenario.limits[limitedBy.level]! : Infinity,
     working: calls.filter((call) => call.running && !call.aborted && !call.awaiting).length,
-    calls,
   };
 }
 
 /** The engine cannot tell who waits for a promise that its caller let go, and adds a place for it. */
 export function checkLimit(ledger: Ledger, call: Call): void {
-  const { limit, working, calls } = sharingLimit(ledger, call.run);
+  const { limit, working } = sharingLimit(ledger, call.run);
+  // A child with a limit of its own may be waiting for a method of an ancestor.
+  const calls = ledger.calls.filter(({ run }) => run.lineage.includes(call.run.limitedBy!));
   const added = calls.reduce((sum, { looseWaits }) => sum + looseWaits, 0);
   ledger.require(working <= limit + added, `${call} makes ${working} under a limit of ${limit}`);
 }

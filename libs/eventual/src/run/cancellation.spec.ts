@@ -80,9 +80,9 @@ describeEachPath('cancelling a run', (sketch) => {
     const g = sketch();
     const [slow, fresh] = [g.manual('slow'), g.value('fresh')];
     const needs = [lazy(slow), provider(slow), lazy(fresh), provider(fresh)] as const;
-    const handles = g.method('handles', needs, (...all): (() => Promise<unknown>)[] => all);
+    const handles = g.method('handles', needs, (...all) => all);
     const run = (await g.compile({ entryPoints: { handles } })).start();
-    const all = await run.get('handles');
+    const all: (() => Promise<unknown>)[] = await run.get('handles');
     const pending = all.slice(0, 2).map((handle) => handle());
 
     await flush();

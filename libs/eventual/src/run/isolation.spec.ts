@@ -84,9 +84,10 @@ async function isCollected(reference: WeakRef<object>): Promise<boolean> {
   return reference.deref() === undefined;
 }
 
-describeEachPath('a run can be collected', (sketch) => {
+// Two paths only, since each collection of the whole heap is slow.
+describe.each(['plain', 'monitor'] as const)('a run can be collected (%s)', (path) => {
   function tracked() {
-    const g = sketch();
+    const g = new Sketch(path);
     const made: WeakRef<object>[] = [];
     const make = () => made[made.push(new WeakRef({})) - 1].deref();
     return { g, made, make };

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, it, jest } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import { flush, rejectionOf } from '../harness.fixture.js';
 import { intoSet, lazy, ProducerModule, Produces, ProductionComponent } from '../index.js';
 import { ProductionSubcomponent, setToken, token, type Key, type Need } from '../index.js';
@@ -58,6 +58,8 @@ describe.each([
 ] as const)('a graph of %i methods, %s, with concurrency %p', (size, shape, concurrency) => {
   let large: Awaited<ReturnType<typeof compile>>;
   beforeAll(async () => void (large = await compile(size, shape, concurrency)));
+  // Jest keeps this closure, and a heap of this size would slow every later test.
+  afterAll(() => void (large = undefined!));
 
   function produce(work: Work, signal?: AbortSignal) {
     large.disposed.length = 0;

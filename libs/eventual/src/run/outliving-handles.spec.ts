@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { flush } from '../harness.fixture.js';
 import { lazy, ProductionSubcomponent, provider } from '../index.js';
-import { Sketch } from './sketch.fixture.js';
+import { Sketch, watch } from './sketch.fixture.js';
 
 describe('a handle that outlives its call, under a limit', () => {
   it.each([lazy, provider])('does not deadlock the method that calls %p', async (form) => {
@@ -21,6 +21,51 @@ describe('a handle that outlives its call, under a limit', () => {
 
     const component = await g.compile({ entryPoints: { top }, concurrency: 1 });
     expect(await component.produce('top')).toBe('db');
+  });
+
+  it('does not deadlock methods that await one remembered call of it', async () => {
+    const g = new Sketch();
+    const db = g.value('db', [g.method('settings', [], async () => 'settings')]);
+    const service = g.method('service', [lazy(db)], (get) => {
+      let connecting: Promise<unknown> | undefined;
+      return { connect: () => (connecting ??= get()) };
+    });
+    const users = ['a', 'b', 'c'].map((name) => g.method(name, [service], (it) => it.connect()));
+    const top = g.method('top', users, (...all) => all);
+    const result = watch(
+      (await g.compile({ entryPoints: { top }, concurrency: 2 })).produce('top'),
+    );
+
+    await flush();
+    expect(result.value).toEqual(['db', 'db', 'db']);
+  });
+
+  it('does not deadlock the method that is passed the promise of a later call', async () => {
+    const g = new Sketch();
+    const db = g.value('db', [g.method('settings', [], async () => 'settings')]);
+    const service = g.method('service', [lazy(db)], (get) => ({ get }));
+    const early = g.method('early', [service], ({ get }) => ({ db: get() }));
+    const top = g.method('top', [early], ({ db }) => db);
+    const result = watch(
+      (await g.compile({ entryPoints: { top }, concurrency: 1 })).produce('top'),
+    );
+
+    await flush();
+    expect(result.value).toBe('db');
+  });
+
+  it('does not deadlock several methods that await a call made earlier', async () => {
+    const g = new Sketch();
+    const db = g.value('db', [g.method('settings', [], async () => 'settings')]);
+    const service = g.method('service', [lazy(db)], (get) => ({ db: get() }));
+    const users = ['a', 'b', 'c'].map((name) => g.method(name, [service], ({ db }) => db));
+    const top = g.method('top', users, (...all) => all);
+    const result = watch(
+      (await g.compile({ entryPoints: { top }, concurrency: 1 })).produce('top'),
+    );
+
+    await flush();
+    expect(result.value).toEqual(['db', 'db', 'db']);
   });
 
   it('does not deadlock the method that starts a child with it', async () => {
