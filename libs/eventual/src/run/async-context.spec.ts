@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { beforeEach, expect, it, jest } from '@jest/globals';
 import { deferred, flush } from '../harness.fixture.js';
 import { lazy, ProductionSubcomponent, provider } from '../index.js';
-import { describeEachPath } from './sketch.fixture.js';
+import { describeEachPath, Sketch } from './sketch.fixture.js';
 
 const storage = new AsyncLocalStorage<string>();
 const context = () => storage.getStore();
@@ -86,4 +86,14 @@ describeEachPath('a method sees the async context of its run’s starter', (sket
     const result = storage.run('starter', () => component.produce('top'));
     expect(await result).toEqual(['executor', 'starter']);
   });
+});
+
+it('keeps the context that one method sets from another that starts beneath it', async () => {
+  const g = new Sketch();
+  const seen = g.method('seen', [], context);
+  const sets = g.method('sets', [lazy(seen)], (get) => storage.run('inner', get));
+  const top = g.method('top', [provider(sets)], (next) => next());
+  const component = await g.compile({ entryPoints: { top } });
+
+  expect(await storage.run('starter', () => component.produce('top'))).toBe('starter');
 });

@@ -117,7 +117,7 @@ export class Execution implements Driver {
     if (this.outcome) return waiter.reject(this.refusal());
     scheduler.watch(slot, waiter);
     if (!(scheduler.states[slot] & SETTLED) && timeOutIfOverdue(this)) return;
-    if (this.context) this.context.runInAsyncScope(() => scheduler.request(slot));
+    if (this.context) this.enter(() => scheduler.request(slot));
     else scheduler.request(slot);
   }
 
@@ -147,8 +147,10 @@ export class Execution implements Driver {
   }
 
   enter(action: () => void): void {
-    if (this.context) this.context.runInAsyncScope(action);
-    else action();
+    if (!this.context) return action();
+    // Before Node 24, `AsyncLocalStorage.run` writes on the current resource, so a method must not
+    // run on the one that we capture: whatever it started meanwhile would see its context.
+    this.context.runInAsyncScope(() => new AsyncResource('EventualRun').runInAsyncScope(action));
   }
 
   invoke(step: Step): void {
