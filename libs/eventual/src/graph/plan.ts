@@ -10,6 +10,9 @@ export const FAILED = 8;
 export const WAITING = 16;
 export const SETTLED = SUCCEEDED | FAILED;
 
+/** In place of a slot. */
+export const NONE = -1;
+
 /** A node with every reference replaced by a slot number. */
 export interface Step {
   readonly slot: number;
@@ -37,6 +40,9 @@ export interface Plan {
   readonly steps: readonly Step[];
   readonly states: readonly number[];
   readonly values: readonly unknown[];
+  /** The ends of the queue of steps that a new run can start at once. */
+  readonly firstReady: number;
+  readonly lastReady: number;
   /** For each slot, how many steps use it, at once or later. */
   readonly users: readonly number[];
   readonly slots: ReadonlyMap<Node, number>;
@@ -73,6 +79,8 @@ export function compile(roots: readonly Node[], options: PlanOptions): Plan {
       isGiven(step.node) ? WANTED | SUCCEEDED : step.inputs.length * WAITING,
     ),
     values: nodes.map((node) => (isGiven(node) ? options.given(node) : undefined)),
+    firstReady: NONE,
+    lastReady: NONE,
     users,
     slots,
     roots: roots.map((root) => slots.get(root)!),
@@ -116,7 +124,7 @@ function toStep(node: Node, slots: ReadonlyMap<Node, number>, supervised: boolea
     policies,
     disposes: policies.dispose !== undefined,
     direct,
-    owner: node.owner ? slotOf(node.owner) : -1,
+    owner: node.owner ? slotOf(node.owner) : NONE,
     method: node.binding?.method?.name ?? '',
     args,
     argSlots: direct ? args.map((arg) => (arg as { of: number }).of) : [],

@@ -11,6 +11,7 @@ import { Execution, type Parent, type Setup } from './execution.js';
 import type { Host } from './host.js';
 import { Production } from './production.js';
 import { Labels } from './recorder.js';
+import { Scheduler } from './scheduler.js';
 
 type Inputs = Readonly<Record<string, unknown>> | undefined;
 
@@ -138,7 +139,8 @@ export class Program implements Setup {
   private compileEntry(entryPoint: string): Plan {
     const node = this.graph.entryPoints.get(entryPoint);
     if (!node) throw this.noSuchEntryPoint(entryPoint);
-    const plan = this.compile([node]);
+    let plan = this.compile([node]);
+    if (this.host.monitors.length === 0) plan = Scheduler.primed(plan, plan.slots.get(node)!);
     this.entryPlans.set(entryPoint, plan);
     return plan;
   }

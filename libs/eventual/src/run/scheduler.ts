@@ -1,11 +1,9 @@
-import { FAILED, SETTLED, STARTED, SUCCEEDED, WAITING, WANTED } from '../graph/plan.js';
+import { FAILED, NONE, SETTLED, STARTED, SUCCEEDED, WAITING, WANTED } from '../graph/plan.js';
 import type { Plan, Step } from '../graph/plan.js';
 import { callMethod } from './call-method.js';
 import type { Recorder } from './recorder.js';
 import { isThenable } from './thenable.js';
 import { Waiters, type Waiter } from './waiters.js';
-
-const NONE = -1;
 
 /** What the scheduler needs of the run around it. */
 export interface Driver {
@@ -34,8 +32,8 @@ export class Scheduler {
   running = 0;
   /** By slot, the attempts that have not come back. Direct calls show in `states` instead. */
   private attempts: number[] | undefined;
-  private firstReady = NONE;
-  private lastReady = NONE;
+  private firstReady: number;
+  private lastReady: number;
   private draining = false;
   // Most runs have one waiter, which then costs no map.
   private goal = NONE;
@@ -48,6 +46,19 @@ export class Scheduler {
   ) {
     this.states = plan.states.slice();
     this.values = plan.values.slice();
+    this.firstReady = plan.firstReady;
+    this.lastReady = plan.lastReady;
+  }
+
+  /**
+   * The plan as it stands once `slot` has been asked for and nothing has started. Every run of
+   * `produce()` begins that way, so unless monitors must hear of it, the walk is made only once.
+   */
+  static primed(plan: Plan, slot: number): Plan {
+    const scheduler = new Scheduler(plan, { recorder: undefined } as Driver);
+    scheduler.mark(slot);
+    const { states, values, firstReady, lastReady } = scheduler;
+    return { ...plan, states, values, firstReady, lastReady };
   }
 
   get hasWaiters(): boolean {
@@ -72,16 +83,7 @@ export class Scheduler {
 
   /** Wants the slot and all it waits for, and starts whatever is ready. */
   request(slot: number): void {
-    const { states, values } = this;
-    const { steps } = this.plan;
-    let top = this.want(slot, NONE);
-    while (top !== NONE && !this.stopped) {
-      const next = top;
-      top = values[next] as number;
-      if (states[next] === WANTED) this.enqueue(next);
-      const { inputs } = steps[next];
-      for (let at = inputs.length - 1; at >= 0; at--) top = this.want(inputs[at], top);
-    }
+    this.mark(slot);
     this.drain();
   }
 
@@ -142,6 +144,19 @@ export class Scheduler {
   occupiedSlots(): number[] {
     if (this.running === 0) return [];
     return this.states.flatMap((_, slot) => Array<number>(this.occupants(slot)).fill(slot));
+  }
+
+  private mark(slot: number): void {
+    const { states, values } = this;
+    const { steps } = this.plan;
+    let top = this.want(slot, NONE);
+    while (top !== NONE && !this.stopped) {
+      const next = top;
+      top = values[next] as number;
+      if (states[next] === WANTED) this.enqueue(next);
+      const { inputs } = steps[next];
+      for (let at = inputs.length - 1; at >= 0; at--) top = this.want(inputs[at], top);
+    }
   }
 
   /** Marks the slot, and pushes it on the stack whose top is `top` if there is more to do for it. */
