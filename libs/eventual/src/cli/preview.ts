@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { DynamicModule } from '@nestjs/common';
-import { InitializeOnPreviewAllowlist, ModulesContainer, NestFactory } from '@nestjs/core';
+import { ModulesContainer, NestFactory } from '@nestjs/core';
+import { buildInPreviewOnly } from '../declare/nest-internals.js';
 import { summary } from '../errors/listing.js';
 
 /** A preview waits for nothing but promises, so one that takes this long will never finish. */
@@ -27,8 +28,7 @@ class Probe {}
  * the container on the way, so that our problems are found even when Nest stops at one of its own.
  */
 export async function preview(root: unknown): Promise<Preview> {
-  // Left alone, a preview builds the providers of GraphQLModule, and so runs the user's factories.
-  InitializeOnPreviewAllowlist.has = (type) => type === Probe || type.name === 'InternalCoreModule';
+  buildInPreviewOnly(Probe);
 
   let modules: ModulesContainer | undefined;
   let giveUp: (verdict: Promise<Preview>) => void;

@@ -3,8 +3,9 @@
  * leave, the records of its container, the order of its hooks, and where it keeps a request's
  * context id. The consumers in test/package hold each of these to Nest 10, 11 and 12.
  */
-import { Scope } from '@nestjs/common';
+import { Scope, SetMetadata } from '@nestjs/common';
 import { ContextIdFactory, MetadataScanner, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { InitializeOnPreviewAllowlist } from '@nestjs/core';
 import type { ContextId, ExternalContextCreator } from '@nestjs/core';
 import { GuardsConsumer } from '@nestjs/core/guards/guards-consumer.js';
 import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
@@ -157,6 +158,12 @@ export function shutDownLast(module: NestModule): void {
   module.distance = module.distance >= Number.MAX_VALUE ? Infinity : -1;
 }
 
+/** Left alone, a preview builds the providers of GraphQLModule, and so runs the user's factories. */
+export function buildInPreviewOnly(module: object): void {
+  InitializeOnPreviewAllowlist.has = (type) =>
+    type === module || type.name === 'InternalCoreModule';
+}
+
 /**
  * The context in which Nest resolves this request's providers. Nest attaches one only on routes
  * that are request-scoped themselves, so on any other the first to ask does it in Nest's place.
@@ -181,6 +188,11 @@ export function addApiParameters(handler: object, parameters: readonly ApiParame
     [...known, ...fresh.map((each) => ({ ...each, type: String }))],
     handler,
   );
+}
+
+/** What `@ApiExcludeController()` does, for which `@nestjs/swagger` would have to be installed. */
+export function HiddenFromOpenApi(): ClassDecorator {
+  return SetMetadata('swagger/apiExcludeController', [true]);
 }
 
 /** The paths that a controller and its handler give to a route, as one text. */

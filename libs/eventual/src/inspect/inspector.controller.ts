@@ -1,6 +1,7 @@
 import { Controller, Get, Inject, NotFoundException, Optional, Req, Res } from '@nestjs/common';
-import { SetMetadata, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
+import { UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
 import type { CanActivate, Type } from '@nestjs/common';
+import { HiddenFromOpenApi } from '../declare/nest-internals.js';
 import { describeGraphs } from '../graph/description.js';
 import { requireApplication, type Application } from '../nest/application.js';
 import { APPLICATION, MONITOR } from '../nest/tokens.js';
@@ -23,8 +24,7 @@ export function inspectorController(
 ): Type {
   @Controller({ path, version: VERSION_NEUTRAL })
   @UseGuards(...guards)
-  // What @ApiExcludeController() does, for which @nestjs/swagger would have to be installed.
-  @SetMetadata('swagger/apiExcludeController', [true])
+  @HiddenFromOpenApi()
   class InspectorController {
     private readonly application: Application;
 
