@@ -78,10 +78,9 @@ export class ComponentRun implements Run {
   }
 
   private wait(node: Node): Promise<unknown> {
-    const { execution } = this;
     const ask = (): Promise<unknown> =>
       new Promise((resolve, reject) => this.request(node, resolve, reject));
-    return waitFor(execution.parent?.permit, ask);
+    return waitFor(this.execution.parent?.permit, ask);
   }
 
   private request(node: Node, deliver: Waiter['resolve'], refuse: Waiter['reject']): void {

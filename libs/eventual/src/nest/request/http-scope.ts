@@ -6,53 +6,66 @@ import { ClientGoneError, toHttpException } from './http-errors.js';
 import { RequestScope } from './request-scope.js';
 import { onSocketClose } from './socket-close.js';
 
-const SCOPE = Symbol.for('nestjs-eventual.request-scope');
+const EXCHANGE = Symbol.for('nestjs-eventual.http-exchange');
 
 /** Fastify wraps Node's request and response; Express extends them. */
 type Platform<Raw> = { readonly raw?: Raw };
+type PlatformRequest = Platform<IncomingMessage> & HttpRequest;
+type Response = ServerResponse & { [EXCHANGE]?: Exchange };
 
-interface PlatformRequest extends Platform<IncomingMessage>, HttpRequest {
-  [SCOPE]?: RequestScope;
+/** Kept on the response, where listeners that all requests share can find it. */
+interface Exchange {
+  readonly request: PlatformRequest;
+  readonly scope: RequestScope;
+  /** The stream that is piped into the response. */
+  body: Readable | undefined;
+  over: boolean;
 }
 
-export function httpScopeOf(
-  request: PlatformRequest,
-  response: Platform<ServerResponse>,
-): RequestScope {
-  return (request[SCOPE] ??= open(request, response.raw ?? (response as ServerResponse)));
+export function httpScopeOf(request: PlatformRequest, reply: Platform<Response>): RequestScope {
+  const response = reply.raw ?? (reply as Response);
+  return response[EXCHANGE]?.scope ?? open(request, response);
 }
 
 /**
  * Only the response tells of a disconnect. The request closes, and Fastify's `request.signal`
  * aborts, as soon as the body has been read.
  */
-function open(request: PlatformRequest, response: ServerResponse): RequestScope {
+function open(request: PlatformRequest, response: Response): RequestScope {
   const { socket } = request.raw ?? (request as IncomingMessage);
   const scope = new RequestScope(request, toHttpException, request);
-  let body: Readable | undefined;
-  let over = false;
-
-  const closed = (): void => {
-    if (over) return;
-    over = true;
-    const handling = Handling.of(request);
-    const broken = brokeOff(handling?.stream ?? body);
-    if (!response.writableEnded && !broken) return abandon(request, response, scope, body);
-    release(request, scope);
-    scope.end(response.statusCode < 400 && !broken ? 'succeeded' : 'failed');
-  };
+  response[EXCHANGE] = { request, scope, body: undefined, over: false };
 
   if (response.destroyed || socket?.destroyed) {
-    closed();
+    onClose.call(response);
   } else if (response.socket === null && socket) {
     // A pipelined response that waits for its turn is not told when the socket closes. Nor may it
     // keep its values until that turn: the request ahead of it may be waiting for them.
+    const closed = onClose.bind(response);
     response.on('close', onSocketClose(socket, closed));
     afterEnd(response, closed);
   }
-  response.on('pipe', (source) => (body = source));
-  response.on('close', closed);
+  response.on('pipe', onPipe);
+  response.on('close', onClose);
   return scope;
+}
+
+function onPipe(this: Response, source: Readable): void {
+  if (this[EXCHANGE]) this[EXCHANGE].body = source;
+}
+
+function onClose(this: Response): void {
+  const exchange = this[EXCHANGE];
+  if (!exchange || exchange.over) return;
+  exchange.over = true;
+  const { request, scope, body } = exchange;
+  const broken = brokeOff(Handling.of(request)?.stream ?? body);
+  if (!this.writableEnded && !broken) return abandon(request, this, scope, body);
+  release(request, scope);
+  scope.end(this.statusCode < 400 && !broken ? 'succeeded' : 'failed');
+  // Under load, a finished response outlives a young collection or two, and all that hangs on it
+  // is copied along. Anyone who asks later gets a scope that has ended from the start.
+  if (this.destroyed) this[EXCHANGE] = undefined;
 }
 
 /** Whether the stream failed by itself, and not for want of a reader. */
