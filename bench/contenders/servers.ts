@@ -1,5 +1,11 @@
-import { Controller, Get, Inject, Scope, type ModuleMetadata } from '@nestjs/common';
-import { ClsModule } from 'nestjs-cls';
+import {
+  Controller,
+  createParamDecorator,
+  Get,
+  Inject,
+  Scope,
+  type ModuleMetadata,
+} from '@nestjs/common';
 import { EventualModule, Produced } from 'nestjs-eventual';
 import { methodsClass, PAGE } from '../shapes.js';
 import { pageByHand } from './by-hand.js';
@@ -13,14 +19,27 @@ interface Body {
 const type = methodsClass(PAGE);
 const methods = new type();
 const RESULT = resultToken(PAGE);
-const cls = (): ReturnType<typeof ClsModule.forRoot> =>
-  ClsModule.forRoot({ global: true, middleware: { mount: true } });
+
+/** Merely importing nestjs-cls turns on promise hooks, which would slow the other contenders too. */
+const loadCls = () => import('nestjs-cls');
+const CLS_OPTIONS = { global: true, middleware: { mount: true } };
 
 @Controller()
 class HandWritten {
   @Get()
   async show(): Promise<Body> {
     return { page: await pageByHand(methods) };
+  }
+}
+
+const Context = createParamDecorator((_: unknown, context: unknown) => context);
+
+/** What Nest itself charges for an async parameter, and so for any decorator like `@Produced`. */
+@Controller()
+class Piped {
+  @Get()
+  show(@Context({ transform: () => pageByHand(methods) }) page: number): Body {
+    return { page };
   }
 }
 
@@ -40,9 +59,11 @@ function produced(extras: Extras): ModuleMetadata {
   };
 }
 
-/** The same route in each style. A server builds only one, since nestjs-cls affects the whole process. */
-export const SERVERS: Record<string, () => ModuleMetadata> = {
+/** The same route in each style. Each is served by a process of its own. */
+export const SERVERS: Record<string, () => ModuleMetadata | Promise<ModuleMetadata>> = {
   'Singleton controller, hand-written promises': () => ({ controllers: [HandWritten] }),
+
+  'Hand-written promises in a parameter pipe': () => ({ controllers: [Piped] }),
 
   'nestjs-eventual `@Produced`': () => produced({}),
 
@@ -50,12 +71,13 @@ export const SERVERS: Record<string, () => ModuleMetadata> = {
   'The same, with a disposer': () =>
     produced({ policies: (node) => (node === 1 ? { dispose: () => undefined } : undefined) }),
 
-  'Hand-written promises behind nestjs-cls': () => ({
-    imports: [cls()],
+  'Hand-written promises behind nestjs-cls': async () => ({
+    imports: [(await loadCls()).ClsModule.forRoot(CLS_OPTIONS)],
     controllers: [HandWritten],
   }),
 
-  'nestjs-cls proxy providers': () => {
+  'nestjs-cls proxy providers': async () => {
+    const { ClsModule } = await loadCls();
     // A proxy can only stand for an object.
     type Box = { readonly value: number };
     const proxies = PAGE.inputs.map((needs, node) =>
@@ -77,7 +99,7 @@ export const SERVERS: Record<string, () => ModuleMetadata> = {
         return { page: this.page.value };
       }
     }
-    return { imports: [cls(), ...proxies], controllers: [Proxied] };
+    return { imports: [ClsModule.forRoot(CLS_OPTIONS), ...proxies], controllers: [Proxied] };
   },
 
   'Nest `Scope.REQUEST` factories': () => {

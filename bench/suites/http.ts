@@ -6,8 +6,10 @@ import { SERVERS } from '../contenders/servers.js';
 import { assertResult, figure, interleave, median, printTable, ratio } from '../measure.js';
 import { expected, PAGE } from '../shapes.js';
 
-const SECONDS = 2;
-const ROUNDS = 11;
+/** Two processes of one server can differ by a tenth, so each contender gets several. */
+const PROCESSES = 5;
+const WARM_UP_SECONDS = 2;
+const ROUNDS = 3;
 const CONNECTIONS = 50;
 const MS_IN = { us: 0.001, ms: 1, s: 1000 };
 
@@ -16,8 +18,13 @@ await run('sh', ['-c', 'command -v wrk && command -v taskset']).catch(() => {
   throw new Error('This suite needs wrk and taskset. On Debian: apt-get install wrk');
 });
 
-async function load(url: string): Promise<{ rate: number; p99: number }> {
-  const wrk = ['wrk', '-t1', `-c${CONNECTIONS}`, `-d${SECONDS}s`, '--latency', url];
+interface Sample {
+  readonly rate: number;
+  readonly p99: number;
+}
+
+async function load(url: string, seconds: number): Promise<Sample> {
+  const wrk = ['wrk', '-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--latency', url];
   const { stdout } = await run('taskset', ['-c', '1', ...wrk]);
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests failed:\n${stdout}`);
   const [, p99, unit] = /99%\s+([\d.]+)(us|ms|s)/.exec(stdout)!;
@@ -28,22 +35,32 @@ async function load(url: string): Promise<{ rate: number; p99: number }> {
 }
 
 const serve = fileURLToPath(new URL('../serve.js', import.meta.url));
-const samplers: Record<string, () => ReturnType<typeof load>> = {};
-const servers = [];
-for (const name of Object.keys(SERVERS)) {
-  const server = spawn('taskset', ['-c', '0', process.execPath, serve, name], {
-    stdio: ['pipe', 'pipe', 'inherit'],
-  });
-  servers.push(server);
-  const url = String((await once(server.stdout, 'data'))[0]).trim();
-  samplers[name] = async () => {
-    assertResult(name, await (await fetch(url)).text(), JSON.stringify({ page: expected(PAGE) }));
-    return load(url);
-  };
+
+async function measureNewServers(): Promise<Record<string, Sample[]>> {
+  const samplers: Record<string, () => Promise<Sample>> = {};
+  const servers = [];
+  for (const name of Object.keys(SERVERS)) {
+    const server = spawn('taskset', ['-c', '0', process.execPath, serve, name], {
+      stdio: ['pipe', 'pipe', 'inherit'],
+    });
+    servers.push(server);
+    const url = String((await once(server.stdout, 'data'))[0]).trim();
+    await load(url, WARM_UP_SECONDS);
+    samplers[name] = async () => {
+      assertResult(name, await (await fetch(url)).text(), JSON.stringify({ page: expected(PAGE) }));
+      return load(url, 1);
+    };
+  }
+  const samples = await interleave(samplers, ROUNDS);
+  for (const server of servers) server.stdin.end();
+  return samples;
 }
-await interleave(samplers, 2);
-const results = Object.entries(await interleave(samplers, ROUNDS));
-for (const server of servers) server.stdin.end();
+
+const all: Record<string, Sample[]>[] = [];
+while (all.length < PROCESSES) all.push(await measureNewServers());
+const results = Object.keys(SERVERS).map(
+  (name) => [name, all.flatMap((each) => each[name])] as const,
+);
 
 const rates = results.map(([, samples]) => samples.map(({ rate }) => rate));
 printTable(
