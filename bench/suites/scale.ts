@@ -69,10 +69,9 @@ const rows: string[][] = [];
 for (const make of [wide, deep]) {
   for (const size of [1_000, 10_000, 100_000]) {
     const shape = make(size);
-    const againstNest = size <= 10_000;
-    let nestError: string | undefined;
-    const nest = (): Promise<number> =>
-      ways.nest(shape).catch((error: Error) => ((nestError = error.name), NaN));
+    // Nest runs out of memory on a chain of 10,000 factories.
+    const againstNest = size <= (make === deep ? 1_000 : 10_000);
+    const nest = (): Promise<number> => ways.nest(shape);
     const times = await interleave(
       {
         component: () => ways.component(shape),
@@ -82,11 +81,7 @@ for (const make of [wide, deep]) {
       3,
     );
     const perNode = (samples: number[]): string => figure((1000 * median(samples)) / size);
-    const versus = !againstNest
-      ? 'not run'
-      : nestError
-        ? `Nest throws a ${nestError}`
-        : ratio(times.boot, times.nest);
+    const versus = againstNest ? ratio(times.boot, times.nest) : 'not run';
     rows.push([
       `${shape.name}, ${size.toLocaleString('en')}`,
       perNode(times.component),
