@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { Scope } from '@nestjs/common';
 import { Eventually, EventualModule, Exposed } from 'nestjs-eventual';
 import { build, componentFor, declare } from '../contenders/eventual.js';
@@ -35,6 +36,8 @@ function deep(size: number): Shape {
 }
 
 async function timed(shape: Shape, work: () => Promise<unknown>): Promise<number> {
+  // The last application cannot be collected before the event loop has turned.
+  await setTimeout(1);
   collectGarbage();
   const start = performance.now();
   assertResult(shape.name, await work(), expected(shape));
@@ -69,7 +72,7 @@ const rows: string[][] = [];
 for (const make of [wide, deep]) {
   for (const size of [1_000, 10_000, 100_000]) {
     const shape = make(size);
-    // Nest runs out of memory on a chain of 10,000 factories.
+    // Nest overflows the stack on a chain of 10,000 factories.
     const againstNest = size <= (make === deep ? 1_000 : 10_000);
     const nest = (): Promise<number> => ways.nest(shape);
     const times = await interleave(
