@@ -1,6 +1,10 @@
+import { availableParallelism } from 'node:os';
+
 /** Nest 12 is ESM-only, so Jest runs in ESM mode and SWC compiles the decorators. */
 export default {
   testEnvironment: 'node',
+  // Jest leaves one core free, which on two cores doubles the time.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
   roots: ['<rootDir>/libs', '<rootDir>/apps', '<rootDir>/test'],
   testRegex: '\\.(e2e-)?spec\\.ts$',
   extensionsToTreatAsEsm: ['.ts'],
