@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { installOtherBuild } from './install-other-build.js';
 
 const SUITES = [
   'overhead',
@@ -11,12 +13,33 @@ const SUITES = [
   'heap',
   'sparse',
   'scale',
+  'children',
 ];
+/** The suites that can run beside another build. */
+const COMPARING = ['overhead', 'features'];
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : SUITES;
-const unknown = chosen.find((suite) => !SUITES.includes(suite));
-if (unknown !== undefined) {
-  console.error(`There is no suite "${unknown}". Choose from: ${SUITES.join(', ')}.`);
+/** Reads the arguments, and gets the other build ready if they name one. */
+function prepare(): { suites: string[]; against?: string } {
+  const { values, positionals } = parseArgs({
+    options: { against: { type: 'string' } },
+    allowPositionals: true,
+  });
+  const { against } = values;
+  const known = against === undefined ? SUITES : COMPARING;
+  const unknown = positionals.find((suite) => !known.includes(suite));
+  if (unknown !== undefined) {
+    const which = against === undefined ? '' : ' that takes --against';
+    throw new Error(`There is no suite "${unknown}"${which}. Choose from: ${known.join(', ')}.`);
+  }
+  if (against !== undefined) installOtherBuild(against);
+  return { suites: positionals.length > 0 ? positionals : known, against };
+}
+
+let prepared;
+try {
+  prepared = prepare();
+} catch (error) {
+  console.error((error as Error).message);
   process.exit(2);
 }
 
@@ -24,7 +47,8 @@ console.log(
   `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}. Medians, with quartiles in brackets.`,
 );
 // A process for each, so that what one suite has taught the compiler does not colour the next.
-for (const suite of chosen) {
+for (const suite of prepared.suites) {
   const file = fileURLToPath(new URL(`suites/${suite}.js`, import.meta.url));
-  execFileSync(process.execPath, ['--expose-gc', file], { stdio: 'inherit' });
+  const against = prepared.against === undefined ? [] : [prepared.against];
+  execFileSync(process.execPath, ['--expose-gc', file, ...against], { stdio: 'inherit' });
 }

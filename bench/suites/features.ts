@@ -1,5 +1,6 @@
 import { pageByHand } from '../contenders/by-hand.js';
 import { eventual } from '../contenders/eventual.js';
+import { otherBuild } from '../contenders/other-build.js';
 import { figure, median, printTable, ratio, timeEach, type Task } from '../measure.js';
 import { expected, methodsClass, mint, PAGE, type Methods } from '../shapes.js';
 
@@ -101,36 +102,45 @@ function monitorByHand(): Task {
   };
 }
 
-const signals = await eventual(PAGE, methodsClass(PAGE), { needs: [AbortSignal] });
-const pairs: Record<string, [ours: Task, byHand: Task]> = {
+/** Makes Page with one feature, from either build's contender. */
+type Featured = (contender: typeof eventual) => Promise<Task>;
+
+const signals: Featured = (contender) =>
+  contender(PAGE, methodsClass(PAGE), { needs: [AbortSignal] });
+const timeouts: Featured = (contender) =>
+  contender(PAGE, methodsClass(PAGE), {
+    policies: (node) => (isAsync(node) ? { timeout: 1000 } : undefined),
+  });
+const disposers: Featured = (contender) =>
+  contender(PAGE, methodsClass(PAGE), {
+    policies: (node) => (disposes(node) ? { dispose: release } : undefined),
+  });
+const monitor: Featured = (contender) =>
+  contender(PAGE, methodsClass(PAGE), {}, { monitors: [{ onEvent: listen }] });
+
+const pairs: Record<string, [featured: Featured, byHand: Task]> = {
   'A signal for each of the 9 async methods': [signals, signalsByHand(false)],
   'The same, against one signal shared by all': [signals, signalsByHand(true)],
-  'A timeout on each of the 9': [
-    await eventual(PAGE, methodsClass(PAGE), {
-      policies: (node) => (isAsync(node) ? { timeout: 1000 } : undefined),
-    }),
-    timeoutsByHand(),
-  ],
-  'An async disposer on 3 values': [
-    await eventual(PAGE, methodsClass(PAGE), {
-      policies: (node) => (disposes(node) ? { dispose: release } : undefined),
-    }),
-    disposalByHand(),
-  ],
-  'A monitor (38 events)': [
-    await eventual(PAGE, methodsClass(PAGE), {}, { monitors: [{ onEvent: listen }] }),
-    monitorByHand(),
-  ],
+  'A timeout on each of the 9': [timeouts, timeoutsByHand()],
+  'An async disposer on 3 values': [disposers, disposalByHand()],
+  'A monitor (38 events)': [monitor, monitorByHand()],
 };
 
+const contests: Record<string, Record<string, Task>> = {};
+for (const [feature, [featured, byHand]] of Object.entries(pairs)) {
+  contests[feature] = { ours: await featured(eventual), byHand };
+  if (otherBuild) contests[feature].other = await featured(otherBuild.eventual);
+}
+
 const rows: string[][] = [];
-for (const [feature, [ours, byHand]] of Object.entries(pairs)) {
-  const times = await timeEach({ ours, byHand }, expected(PAGE));
-  rows.push([feature, ratio(times.ours, times.byHand), figure(median(times.ours))]);
+for (const [feature, tasks] of Object.entries(contests)) {
+  const { ours, byHand, other } = await timeEach(tasks, expected(PAGE));
+  const beside = otherBuild ? [ratio(ours, other)] : [];
+  rows.push([feature, ratio(ours, byHand), figure(median(ours)), ...beside]);
 }
 if (heard === 0) throw new Error('No disposer or monitor was called.');
 printTable(
   'Features on Page: time as a ratio to hand-written code that does the same',
-  ['', 'Ratio', 'µs'],
+  ['', 'Ratio', 'µs', ...(otherBuild ? [`Ratio to ${otherBuild.name}`] : [])],
   rows,
 );
