@@ -9,12 +9,16 @@ const LAYERS = [
   ['nest'],
   ['boot'],
   ['declare'],
+  ['component'],
   ['run'],
+  ['describe'],
   ['graph'],
+  ['policies'],
   ['keys'],
   ['errors'],
+  ['async'],
 ];
-const FREE_OF_NEST = ['run', 'graph', 'keys', 'errors'];
+const FREE_OF_NEST = LAYERS.flat().slice(LAYERS.flat().indexOf('component'));
 const TESTS = ['**/*.spec.ts', '**/*.fixture.ts', 'test/**'];
 
 const importDirection = LAYERS.flatMap((row, depth) =>
@@ -58,6 +62,7 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      '@typescript-eslint/switch-exhaustiveness-check': 'error',
       // Whatever a method throws is passed on as it is, Error or not.
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
       '@typescript-eslint/only-throw-error': 'off',

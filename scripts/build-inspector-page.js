@@ -1,4 +1,4 @@
-// Bundles inspector-page/, with dagre, into one HTML document, and writes that as a TypeScript
+// Bundles libs/eventual/inspector-page/, with dagre, into one HTML document, and writes that as a TypeScript
 // module. Both builds of the library then carry it as code, which survives an application's bundler.
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -7,7 +7,7 @@ import { buildSync } from 'esbuild';
 const TARGET = 'libs/eventual/src/inspect/page.generated.ts';
 
 const { outputFiles } = buildSync({
-  entryPoints: ['inspector-page/main.ts'],
+  entryPoints: ['libs/eventual/inspector-page/main.ts'],
   outdir: 'page',
   bundle: true,
   minify: true,
@@ -24,7 +24,7 @@ const notices = ['@dagrejs/dagre', '@dagrejs/graphlib'].map(
 const script = notices.join('') + bundled('.js');
 const style = bundled('.css');
 
-const page = readFileSync('inspector-page/index.html', 'utf8')
+const page = readFileSync('libs/eventual/inspector-page/index.html', 'utf8')
   .replace('<!-- style -->', () => `<style>${style}</style>`)
   .replace('<!-- script -->', () => `<script>${script}</script>`);
 

@@ -4,5 +4,5 @@ set -euo pipefail
 source .ci/apt.sh
 need_packages chromium graphviz fonts-inter
 
-npx tsc -p inspector-page
+npx tsc -p libs/eventual/inspector-page
 npm run test:browser

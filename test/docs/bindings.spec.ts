@@ -16,7 +16,7 @@ import {
   typed,
   type Lazy,
 } from 'nestjs-eventual';
-import { createApp } from '../../libs/eventual/src/harness.fixture.js';
+import { createApp } from '../../libs/eventual/test-support/harness.fixture.js';
 import { PageProducers, ProductPage, SKU } from './product-page.fixture.js';
 import { calls, Database, KETTLE, Product, ReviewsApi } from './shop.fixture.js';
 

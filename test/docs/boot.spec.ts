@@ -3,7 +3,7 @@ import { Inject, Injectable, Module, Optional } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import { EventualBuilder, EventualModule, Eventually, Exposed, token } from 'nestjs-eventual';
-import { closeAfterTest, createApp } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest, createApp } from '../../libs/eventual/test-support/harness.fixture.js';
 import { calls, Database, KETTLE, type Product } from './shop.fixture.js';
 
 // #region graph

@@ -5,7 +5,7 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { EventualModule, Eventually, Exposed, withRollback } from 'nestjs-eventual';
 import { ProducerModule, Produces, ProductionComponent, token } from 'nestjs-eventual';
 import { testComponent } from 'nestjs-eventual/testing';
-import { deferred, flush } from '../../libs/eventual/src/harness.fixture.js';
+import { deferred, flush } from '../../libs/eventual/test-support/harness.fixture.js';
 import { calls, Database, ReviewsApi, type Review } from './shop.fixture.js';
 
 afterEach(() => void jest.useRealTimers());

@@ -2,7 +2,7 @@ import type { INestApplication, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import request from 'supertest';
-import { closeAfterTest } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 
 export async function serve(module: Type) {
   const options = { abortOnError: false, logger: false } as const;

@@ -9,7 +9,7 @@ import { Produced } from 'nestjs-eventual';
 import { map, take } from 'rxjs';
 import { io } from 'socket.io-client';
 import { WebSocket } from 'ws';
-import { closeAfterTest } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 import { Connection, Pool } from '../requests/pool.fixture.js';
 import { eventually, serve, settle } from '../requests/server.fixture.js';
 import { timeLimit } from '../requests/time-limit.fixture.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { createClient } from 'graphql-ws';
 import { WebSocket } from 'ws';
-import { closeAfterTest } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 import { connect, eventually, settle } from '../requests/server.fixture.js';
 import { deadlines } from '../requests/time-limit.fixture.js';
 import { SERVERS, startGraphql, type ServerName } from './graphql.fixture.js';

@@ -7,8 +7,11 @@ import { Ctx, EventPattern, MessagePattern } from '@nestjs/microservices';
 import { Payload, RpcException, TcpContext } from '@nestjs/microservices';
 import { Produced } from 'nestjs-eventual';
 import { map, take, throwError } from 'rxjs';
-import { closeAfterTest, RecordingLogger } from '../../libs/eventual/src/harness.fixture.js';
-import { rejectionOf } from '../../libs/eventual/src/harness.fixture.js';
+import {
+  closeAfterTest,
+  RecordingLogger,
+} from '../../libs/eventual/test-support/harness.fixture.js';
+import { rejectionOf } from '../../libs/eventual/test-support/harness.fixture.js';
 import { Connection, Pool } from '../requests/pool.fixture.js';
 import { errorsOf, eventually, rootModuleOf, serve, settle } from '../requests/server.fixture.js';
 import { deadlines, timeLimit } from '../requests/time-limit.fixture.js';

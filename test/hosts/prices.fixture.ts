@@ -1,6 +1,6 @@
 import { expect } from '@jest/globals';
 import { Eventually, Exposed } from 'nestjs-eventual';
-import { deferred } from '../../libs/eventual/src/harness.fixture.js';
+import { deferred } from '../../libs/eventual/test-support/harness.fixture.js';
 import { eventually } from '../requests/server.fixture.js';
 import { PRICES, type PriceList } from './recipes/quotes.js';
 

@@ -1,7 +1,7 @@
 import { expect, it } from '@jest/globals';
 import { BullModule } from '@nestjs/bullmq';
 import { Queue } from 'bullmq';
-import { closeAfterTest } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 import { serve, settle } from '../requests/server.fixture.js';
 import { Prices } from './prices.fixture.js';
 import { PricesController } from './recipes/handlers.js';

@@ -2,7 +2,7 @@ import { ApolloDriver } from '@nestjs/apollo';
 import { expect, it } from '@jest/globals';
 import { GraphQLModule } from '@nestjs/graphql';
 import { io } from 'socket.io-client';
-import { closeAfterTest, rejectionOf } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest, rejectionOf } from '../../libs/eventual/test-support/harness.fixture.js';
 import { serve } from '../requests/server.fixture.js';
 import { Prices } from './prices.fixture.js';
 import { PriceMessages, PricesController } from './recipes/handlers.js';

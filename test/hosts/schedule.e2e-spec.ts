@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
 import { ScheduleModule, SchedulerRegistry } from '@nestjs/schedule';
-import { createApp, RecordingLogger } from '../../libs/eventual/src/harness.fixture.js';
+import { createApp, RecordingLogger } from '../../libs/eventual/test-support/harness.fixture.js';
 import { errorsOf, settle } from '../requests/server.fixture.js';
 import { Prices } from './prices.fixture.js';
 import { QuotesModule } from './recipes/quotes.js';

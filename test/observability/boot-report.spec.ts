@@ -8,7 +8,7 @@ import {
   type EventualRootOptions,
   type Need,
 } from 'nestjs-eventual';
-import { createApp, RecordingLogger } from '../../libs/eventual/src/harness.fixture.js';
+import { createApp, RecordingLogger } from '../../libs/eventual/test-support/harness.fixture.js';
 import { onFakeClock } from './clock.fixture.js';
 import { after } from './apps/waiting.js';
 

@@ -6,7 +6,7 @@ import {
   deferred,
   flush,
   RecordingMonitor,
-} from '../../libs/eventual/src/harness.fixture.js';
+} from '../../libs/eventual/test-support/harness.fixture.js';
 import { onFakeClock } from './clock.fixture.js';
 import { Infrastructure, SupplierError, Trip } from './trip.fixture.js';
 import { after } from './apps/waiting.js';

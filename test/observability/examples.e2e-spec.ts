@@ -14,7 +14,7 @@ import { OpenTelemetryModule } from 'nestjs-eventual/otel';
 import { ServerTimingModule } from 'nestjs-eventual/otel';
 // #endregion
 import request from 'supertest';
-import { closeAfterTest } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 import { componentOf } from './apps/generated.js';
 import { onFakeClock } from './clock.fixture.js';
 

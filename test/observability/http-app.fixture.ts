@@ -3,7 +3,7 @@ import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { EventualModule, type EventualRootOptions } from 'nestjs-eventual';
-import { closeAfterTest } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 
 export const PLATFORMS = ['Fastify', 'Express'] as const;
 

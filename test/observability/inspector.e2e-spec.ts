@@ -7,7 +7,7 @@ import type { GraphDescription } from 'nestjs-eventual';
 import { InspectorModule, type InspectorOptions } from 'nestjs-eventual/inspect';
 import { map } from 'rxjs';
 import request from 'supertest';
-import { createApp, rejectionOf } from '../../libs/eventual/src/harness.fixture.js';
+import { createApp, rejectionOf } from '../../libs/eventual/test-support/harness.fixture.js';
 import { PLATFORMS, serve } from './http-app.fixture.js';
 import { Infrastructure, Trip } from './trip.fixture.js';
 

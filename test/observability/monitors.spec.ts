@@ -11,8 +11,8 @@ import {
   createApp,
   flush,
   RecordingLogger,
-} from '../../libs/eventual/src/harness.fixture.js';
-import { RecordingMonitor, rejectionOf } from '../../libs/eventual/src/harness.fixture.js';
+} from '../../libs/eventual/test-support/harness.fixture.js';
+import { RecordingMonitor, rejectionOf } from '../../libs/eventual/test-support/harness.fixture.js';
 import { onFakeClock } from './clock.fixture.js';
 import { Infrastructure, SECRET, Trip } from './trip.fixture.js';
 

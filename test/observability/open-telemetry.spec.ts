@@ -7,7 +7,11 @@ import { SimpleSpanProcessor, type ReadableSpan } from '@opentelemetry/sdk-trace
 import { EventualBuilder, lazy, ProducerModule, Produces } from 'nestjs-eventual';
 import { ProductionComponent, token, type Lazy } from 'nestjs-eventual';
 import { createOpenTelemetryMonitor, OpenTelemetryModule } from 'nestjs-eventual/otel';
-import { closeAfterTest, createApp, flush } from '../../libs/eventual/src/harness.fixture.js';
+import {
+  closeAfterTest,
+  createApp,
+  flush,
+} from '../../libs/eventual/test-support/harness.fixture.js';
 import { onFakeClock } from './clock.fixture.js';
 import { Infrastructure, SECRET, Trip } from './trip.fixture.js';
 

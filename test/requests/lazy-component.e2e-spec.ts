@@ -2,7 +2,7 @@ import { expect, it } from '@jest/globals';
 import { Module } from '@nestjs/common';
 import { LazyModuleLoader } from '@nestjs/core';
 import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
-import { createApp } from '../../libs/eventual/src/harness.fixture.js';
+import { createApp } from '../../libs/eventual/test-support/harness.fixture.js';
 import { Work } from './borrowers.fixture.js';
 import { Pool } from './pool.fixture.js';
 

@@ -1,7 +1,7 @@
 import { expect } from '@jest/globals';
 import { Injectable } from '@nestjs/common';
 import { ProducerModule, Produces, type Outcome } from 'nestjs-eventual';
-import { deferred } from '../../libs/eventual/src/harness.fixture.js';
+import { deferred } from '../../libs/eventual/test-support/harness.fixture.js';
 import { eventually } from './server.fixture.js';
 
 export class Connection {

@@ -3,7 +3,7 @@ import { connect as connectHttp2 } from 'node:http2';
 import { createConnection } from 'node:net';
 import { describe, expect, it } from '@jest/globals';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import { closeAfterTest } from '../../libs/eventual/src/harness.fixture.js';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 import { HastyWork, Routes, ticks, Work } from './borrowers.fixture.js';
 import { Pool } from './pool.fixture.js';
 import { connect, eventually, PLATFORMS, serve, settle } from './server.fixture.js';

@@ -6,7 +6,11 @@ import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { EventualModule, type EventualRootOptions } from 'nestjs-eventual';
 import request from 'supertest';
-import { closeAfterTest, flush, RecordingLogger } from '../../libs/eventual/src/harness.fixture.js';
+import {
+  closeAfterTest,
+  flush,
+  RecordingLogger,
+} from '../../libs/eventual/test-support/harness.fixture.js';
 
 export const PLATFORMS = ['fastify', 'express'] as const;
 export type Platform = (typeof PLATFORMS)[number];

@@ -8,7 +8,10 @@ export { lazy, lazyEach, optional, provider, scoped, settled, settledEach } from
 export type { Ask, Lazy, Need, Provider } from './keys/ask.js';
 export { elementsIntoSet, intoMap, intoSet, mapToken, setToken } from './keys/collection.js';
 export type { Contribution, MapToken, SetToken } from './keys/collection.js';
-export type { CallInfo, Executor, Outcome, Policies, RetryPolicy } from './graph/policies.js';
+export type { CallInfo, Executor } from './graph/run-options.js';
+export type { Outcome } from './policies/dispose.js';
+export type { Policies } from './policies/table.js';
+export type { RetryPolicy } from './policies/retry.js';
 
 // Boot
 export { Eventually, Exposed } from './declare/decorators.js';
@@ -30,10 +33,10 @@ export { bind, type Binder, type BindingDefinition } from './declare/bind.js';
 export { ProductionSubcomponent } from './declare/subcomponent.js';
 export { ProductionComponent } from './nest/production-component.js';
 export type { Component, ComponentClass } from './nest/production-component.js';
-export type { Run, Runner, RunOptions } from './run/component.js';
+export type { Run, Runner, RunOptions } from './component/runner.js';
 
 // Requests
-export { from, type RequestSource } from './nest/request/from.js';
+export { from, type RequestSource } from './nest/handlers/from.js';
 export { Produced, ProductionRun } from './nest/request/produced.decorator.js';
 export { toHttpException } from './nest/request/http-errors.js';
 
@@ -46,8 +49,8 @@ export type {
 export type { CheckedParameterDecorator } from './nest/request/produced.decorator.js';
 
 // Monitors
-export type { EventualEvent, MethodInfo, Monitor, RunInfo } from './run/events.js';
-export type { GraphDescription, NodeDescription } from './graph/description.js';
+export type { EventualEvent, MethodInfo, Monitor, RunInfo } from './run/monitor/events.js';
+export type { GraphDescription, NodeDescription } from './describe/description.js';
 
 // Errors
 export {

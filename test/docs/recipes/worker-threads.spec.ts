@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { Eventually, Exposed, ProducerModule, Produces } from 'nestjs-eventual';
 import { ProductionComponent, token } from 'nestjs-eventual';
 import { Piscina } from 'piscina';
-import { createApp } from '../../../libs/eventual/src/harness.fixture.js';
+import { createApp } from '../../../libs/eventual/test-support/harness.fixture.js';
 
 const BELOW = token<number>('below');
 const PRIMES = token<number>('primes');

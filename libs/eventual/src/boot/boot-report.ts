@@ -1,7 +1,7 @@
-import { criticalPath, type Timing } from '../graph/critical-path.js';
-import type { GraphDescription } from '../graph/description.js';
-import type { EventualEvent, Monitor } from '../run/events.js';
-import type { Log } from '../run/host.js';
+import { criticalPath, type Timing } from '../describe/critical-path.js';
+import type { GraphDescription } from '../describe/description.js';
+import type { EventualEvent, Monitor } from '../run/monitor/events.js';
+import type { Log } from '../run/monitor/log.js';
 
 const MOST_STEPS_SHOWN = 6;
 

@@ -2,20 +2,24 @@ import { EventualClosedError, type EventualBootError } from '../errors/errors.js
 import { listing, summary } from '../errors/listing.js';
 import type { Graph, Node } from '../graph/node.js';
 import { compile, type Step } from '../graph/plan.js';
-import type { Outcome } from '../graph/policies.js';
-import type { Monitor } from '../run/events.js';
+import type { Outcome } from '../policies/dispose.js';
+import type { Monitor } from '../run/monitor/events.js';
 import { Execution } from '../run/execution.js';
-import { Host, type Log } from '../run/host.js';
-import { Labels } from '../run/recorder.js';
-import { droppable, ignore } from '../run/thenable.js';
+import { DEFAULT_GRACE_PERIOD, RunRegistry } from '../run/run-registry.js';
+import type { Log } from '../run/monitor/log.js';
+import { Labels } from '../run/monitor/recorder.js';
+import { droppable, ignore } from '../async/thenable.js';
 import { Blame } from './blame.js';
 import { BootReport } from './boot-report.js';
+import { cancelUnneeded } from './cancel-unneeded.js';
 import { closeBoot } from './close-boot.js';
 import { DEFAULT_BOOT_TIMEOUT, DEFAULT_SHUTDOWN_TIMEOUT, type BootOptions } from './options.js';
 import type { Starting } from './startup.js';
 import { afterTermination } from './termination.js';
 
 const REMINDER_INTERVAL = 5_000;
+
+type ReleaseUsers = (outcome: Outcome, cause: unknown) => Promise<void>;
 
 /** A checked boot graph. Its entry points are the exposed values and the effects. */
 export interface BootGraph {
@@ -30,8 +34,7 @@ export class Boot implements Starting {
   readonly done: Promise<void>;
   /** With `skipFailed`: one for each method that failed by itself. */
   readonly failures: EventualBootError[] = [];
-  /** Ends whatever has taken early values from an unfinished boot, before they are disposed. */
-  releaseUsers: ((outcome: Outcome, cause: unknown) => Promise<void>) | undefined;
+  private releaseUsers: ReleaseUsers | undefined;
   private readonly run: Execution;
   private readonly report: BootReport | undefined;
   private readonly results = new Map<Node, { value: unknown } | { skipped: EventualBootError }>();
@@ -49,24 +52,34 @@ export class Boot implements Starting {
     private readonly log: Log,
   ) {
     const { graph } = source;
-    const { concurrency, executor, gracePeriod, report = 'summary' } = options;
+    const { concurrency, executor, report = 'summary' } = options;
+    const { gracePeriod = DEFAULT_GRACE_PERIOD, shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT } =
+      options;
     this.roots = [...new Set(graph.entryPoints.values())];
     this.done = droppable(new Promise((resolve, reject) => (this.settle = { resolve, reject })));
     this.report = report && this.roots.length > 0 ? new BootReport(report, log) : undefined;
 
-    const host = new Host(log, this.report ? [this.report, ...monitors] : monitors, gracePeriod);
+    const registry = new RunRegistry(log, {
+      monitors: this.report ? [this.report, ...monitors] : monitors,
+      gracePeriod,
+      isWatched: monitors.length > 0,
+    });
     const supervised =
-      host.monitors.length > 0 || concurrency !== undefined || executor !== undefined;
+      registry.monitors.length > 0 || concurrency !== undefined || executor !== undefined;
     const plan = compile(this.roots, { given: (node) => node.constant, supervised });
     const policies = { concurrency, executor };
     const setup = {
       name: 'The boot',
-      host,
+      registry,
       labels: new Labels(graph),
       policies,
-      childHandle: ignore,
+      disposers: {
+        // `shutdownTimeout: 0` must not cut the disposers short.
+        timeout: Math.max(shutdownTimeout, gracePeriod),
+        hung: (method: string) => log.error(`Gave up waiting for the disposer of ${method}.`),
+      },
     };
-    this.run = new Execution(plan, setup, true);
+    this.run = new Execution(plan, setup, 'start');
     this.blame = new Blame(this.run, (node) => source.consumersOf(node));
   }
 
@@ -76,31 +89,37 @@ export class Boot implements Starting {
   }
 
   get disposes(): boolean {
-    return this.run.scheduler.plan.steps.some((step) => step.disposes);
+    return this.run.plan.disposes;
   }
 
   get closed(): boolean {
     return this.run.outcome !== undefined;
   }
 
+  /** `release` ends whatever has taken early values from the boot, if that fails unfinished. */
+  beforeRollback(release: ReleaseUsers): void {
+    this.releaseUsers = release;
+  }
+
   start(): void {
     const { timeout = DEFAULT_BOOT_TIMEOUT } = this.options;
-    const { scheduler } = this.run;
+    const { plan } = this.run;
     let waited = 0;
     // Neither timer is unref'd: a stuck boot would otherwise let the process exit with code 0.
     this.timers.push(
       setTimeout(() => void this.fail('failed', this.blame.timeout(timeout)), timeout),
       setInterval(() => this.remind((waited += REMINDER_INTERVAL)), REMINDER_INTERVAL),
     );
-    for (const { slot, node } of scheduler.plan.steps) {
+    for (const { slot, node } of plan.steps) {
       if (node.kind !== 'provider' || !this.report) continue;
-      scheduler.watch(slot, { resolve: () => this.report!.provided(node.id), reject: ignore });
+      const resolve = (): void => this.report!.provided(node.id);
+      this.run.watch(slot, { resolve, reject: ignore, passive: true });
     }
     if (this.options.skipFailed) this.watchForFurtherFailures();
     this.roots.forEach((node, at) =>
-      this.run.request(scheduler.plan.roots[at], {
+      this.run.request(plan.roots[at], {
         resolve: (value) => this.record(node, { value }),
-        reject: () => this.rootFailed(node, scheduler.plan.roots[at]),
+        reject: () => this.rootFailed(node, plan.roots[at]),
       }),
     );
     if (this.roots.length === 0) this.finish();
@@ -108,8 +127,10 @@ export class Boot implements Starting {
 
   /** An entry point's value as soon as it is ready. If it was skipped, `ifSkipped` decides. */
   async get(node: Node, ifSkipped: (error: EventualBootError) => unknown): Promise<unknown> {
-    if (!this.results.has(node))
-      await this.run.get(this.run.scheduler.plan.slots.get(node)!).catch(ignore);
+    if (!this.results.has(node)) {
+      const slot = this.run.plan.slots.get(node)!;
+      await new Promise((resolve) => this.run.request(slot, { resolve, reject: resolve }));
+    }
     if (this.closed) {
       await this.done;
       throw new EventualClosedError('run');
@@ -142,6 +163,7 @@ export class Boot implements Starting {
 
   private finish(): void {
     this.stopTimers();
+    cancelUnneeded(this.run);
     this.run.recorder?.ready();
     this.settle.resolve();
   }
@@ -169,12 +191,12 @@ export class Boot implements Starting {
     this.log.warn(`Booting without ${origin.node.keyName ?? origin.node.name}. ${error.message}`);
   }
 
-  /** An entry point tells of its first failed input only, and the others matter as much. */
+  /** An entry point tells of its first failed need only, and the others matter as much. */
   private watchForFurtherFailures(): void {
     for (const { slot } of this.blame.vital) {
       // A moment later it is known whether this failure has ended the boot instead.
       const reject = (): void => void Promise.resolve().then(() => this.leaveOut(slot));
-      this.run.scheduler.watch(slot, { resolve: ignore, reject });
+      this.run.watch(slot, { resolve: ignore, reject, passive: true });
     }
   }
 
@@ -191,16 +213,13 @@ export class Boot implements Starting {
   }
 
   private dispose(outcome: Outcome, error?: EventualBootError): Promise<void> {
-    const { shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT } = this.options;
     const { releaseUsers } = this;
     const first = error && releaseUsers && (() => releaseUsers(outcome, error));
-    // Whoever wants no draining has not asked for the disposers to run out of order.
-    const patience = Math.max(shutdownTimeout, this.run.gracePeriod);
-    return closeBoot(this.run, { outcome, reason: error, first, patience });
+    return closeBoot(this.run, { outcome, reason: error, first });
   }
 
   private logFailure(failure: unknown): void {
-    this.run.setup.host.logError(summary(failure), (failure as Error).cause);
+    this.run.registry.logError(summary(failure), (failure as Error).cause);
   }
 
   private stopTimers(): void {

@@ -12,8 +12,13 @@ import {
   track,
   untilAborted,
   useFakeClock,
-} from './journal.fixture.js';
-import { deferred, RecordingLogger, RecordingMonitor, rejectionOf } from '../harness.fixture.js';
+} from '../../test-support/journal.fixture.js';
+import {
+  deferred,
+  RecordingLogger,
+  RecordingMonitor,
+  rejectionOf,
+} from '../../test-support/harness.fixture.js';
 import {
   EventualBootError,
   EventualBuilder,

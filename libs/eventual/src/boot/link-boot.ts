@@ -3,7 +3,7 @@ import type { Share } from '../graph/collections.js';
 import { duplicateMapKeys } from '../graph/collections.js';
 import { Linker } from '../graph/linker.js';
 import { Graph, type Node } from '../graph/node.js';
-import { Scope, type Outside } from '../graph/scope.js';
+import { BindingScope, type Outside } from '../graph/binding-scope.js';
 import type { WiringProblem } from '../errors/problem.js';
 import { toAsk } from '../keys/ask.js';
 import { keyName, type Key } from '../keys/key.js';
@@ -15,11 +15,11 @@ import { keyName, type Key } from '../keys/key.js';
 export class BootLinker {
   readonly graph = new Graph('boot', 'boot');
   readonly linker = new Linker();
-  private readonly scopes: Scope[] = [];
+  private readonly scopes: BindingScope[] = [];
   private readonly pool = new Map<Key, Share[]>();
   private readonly collections = new Map<Key, Node>();
 
-  addGraph(bindings: readonly Binding[], outside: Outside): Scope {
+  addGraph(bindings: readonly Binding[], outside: Outside): BindingScope {
     const scope = this.newScope(outside);
     this.scopes.push(scope);
     for (const binding of bindings) {
@@ -53,15 +53,15 @@ export class BootLinker {
 
   finish(): WiringProblem[] {
     for (const [key, shares] of this.pool) {
-      for (const [node, flaw] of duplicateMapKeys(key, shares))
-        this.linker.report(this.graph, flaw, node);
+      for (const [node, problem] of duplicateMapKeys(key, shares))
+        this.linker.report(this.graph, problem, node);
     }
     for (const scope of this.scopes) scope.checkMapKeys();
     return this.linker.finish();
   }
 
-  private newScope(outside: Outside): Scope {
-    return new Scope(this.linker, this.graph, {
+  private newScope(outside: Outside): BindingScope {
+    return new BindingScope(this.linker, this.graph, {
       find: (ask, asker) => outside.find(ask, asker),
       hint: (key) => outside.hint(key),
       known: () => outside.known(),

@@ -1,4 +1,6 @@
-import type { Executor } from '../graph/policies.js';
+import type { ProblemDraft } from '../errors/problem.js';
+import { RUN_RULES, type Executor } from '../graph/run-options.js';
+import { BOOLEAN, invalidOptions, PAUSE, type Rules } from '../policies/rules.js';
 
 /** Times are milliseconds. */
 export interface BootOptions {
@@ -21,17 +23,25 @@ export interface BootOptions {
   readonly report?: 'summary' | 'table' | false;
 }
 
+const BOOT_RULES: Rules<BootOptions> = {
+  timeout: RUN_RULES.timeout,
+  skipFailed: BOOLEAN,
+  concurrency: RUN_RULES.concurrency,
+  executor: RUN_RULES.executor,
+  gracePeriod: RUN_RULES.gracePeriod,
+  shutdownTimeout: PAUSE,
+  report: {
+    holds: (value) => value === 'summary' || value === 'table' || value === false,
+    expected: "'summary', 'table' or false",
+  },
+};
+
 /** What a factory or a builder may set. */
-export const BOOT_OPTIONS: readonly (keyof BootOptions | 'monitors')[] = [
-  'timeout',
-  'skipFailed',
-  'concurrency',
-  'executor',
-  'gracePeriod',
-  'shutdownTimeout',
-  'report',
-  'monitors',
-];
+export const BOOT_OPTIONS: readonly string[] = [...Object.keys(BOOT_RULES), 'monitors'];
+
+export function checkOptions(where: string, options: object): ProblemDraft[] {
+  return invalidOptions(where, options, BOOT_RULES);
+}
 
 export const DEFAULT_BOOT_TIMEOUT = 60_000;
 export const DEFAULT_SHUTDOWN_TIMEOUT = 10_000;

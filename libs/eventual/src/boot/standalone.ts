@@ -3,12 +3,13 @@ import { classBinding } from '../declare/read-class.js';
 import { EventualWiringError } from '../errors/errors.js';
 import type { Binding } from '../graph/binding.js';
 import type { Node } from '../graph/node.js';
-import { checkOptions, unknownOptions } from '../graph/policies.js';
-import type { Outside } from '../graph/scope.js';
-import { inGraph, type Flaw } from '../errors/problem.js';
+import { checkOptions } from './options.js';
+import { unknownOptions } from '../policies/rules.js';
+import type { Outside } from '../graph/binding-scope.js';
+import { inGraph, type ProblemDraft } from '../errors/problem.js';
 import type { Key } from '../keys/key.js';
-import type { Monitor } from '../run/events.js';
-import { ignore } from '../run/thenable.js';
+import type { Monitor } from '../run/monitor/events.js';
+import { ignore } from '../async/thenable.js';
 import { Boot } from './boot.js';
 import { BootLinker } from './link-boot.js';
 import { BOOT_OPTIONS, type BootOptions } from './options.js';
@@ -50,7 +51,7 @@ export function startStandalone(
     ...unknownOptions('The boot', options, BOOT_OPTIONS),
     ...checkOptions('The boot', options),
     ...monitors.flatMap(checkMonitor),
-  ].map((flaw) => inGraph('boot', flaw));
+  ].map((problem) => inGraph('boot', problem));
   const problems = [...linker.finish(), ...nonsense];
   if (problems.length > 0) throw new EventualWiringError(problems);
   const source = { graph: linker.graph, consumersOf: () => [] };
@@ -60,7 +61,7 @@ export function startStandalone(
   return { boot, exposed };
 }
 
-function checkMonitor(monitor: Partial<Monitor> | undefined, at: number): Flaw[] {
+function checkMonitor(monitor: Partial<Monitor> | undefined, at: number): ProblemDraft[] {
   if (typeof monitor?.onEvent === 'function') return [];
   return [
     {

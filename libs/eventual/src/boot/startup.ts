@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Outcome } from '../graph/policies.js';
+import type { Outcome } from '../policies/dispose.js';
 import { onTermination } from './termination.js';
 
 /** A boot, or an application with its boots. */

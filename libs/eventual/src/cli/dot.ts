@@ -1,5 +1,5 @@
-import type { GraphDescription } from '../graph/description.js';
-import { ARROW_LABELS, isOnDemand, outline, type Box, type Role } from '../graph/outline.js';
+import type { GraphDescription } from '../describe/description.js';
+import { ARROW_LABELS, isOnDemand, outline, type Box, type Role } from '../describe/outline.js';
 
 const SHAPES: Record<Role, string> = {
   method: 'box',

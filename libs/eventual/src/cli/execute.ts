@@ -1,6 +1,6 @@
 import { formatProblems, type WiringProblem } from '../errors/problem.js';
-import type { GraphDescription } from '../graph/description.js';
-import { withSubcomponents } from '../graph/outline.js';
+import type { GraphDescription } from '../describe/description.js';
+import { withSubcomponents } from '../describe/outline.js';
 import type { Command, Format, Result } from './command.js';
 import { CommandError } from './command-error.js';
 import { toDot } from './dot.js';

@@ -1,5 +1,5 @@
 import type { WiringProblem } from '../errors/problem.js';
-import { describeGraphs, type GraphDescription } from '../graph/description.js';
+import { describeGraphs, type GraphDescription } from '../describe/description.js';
 import { allNodes, type Graph, type Node } from '../graph/node.js';
 import { Wiring } from '../nest/wiring/wiring.js';
 import { preview, type Refusal } from './preview.js';

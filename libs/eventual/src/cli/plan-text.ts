@@ -1,5 +1,5 @@
-import type { GraphDescription, NodeDescription } from '../graph/description.js';
-import { isOnDemand, policiesOf, runPoliciesOf } from '../graph/outline.js';
+import type { GraphDescription, NodeDescription } from '../describe/description.js';
+import { isOnDemand, runPoliciesOf } from '../describe/outline.js';
 
 type Need = NodeDescription['needs'][number];
 
@@ -135,7 +135,7 @@ function eagerNeeds({ needs }: NodeDescription): Need[] {
 function stepLine(node: NodeDescription): string {
   const { kind, name } = node;
   const makes = kind === 'method' || kind === 'dependency' ? ` → ${keyOf(node)}` : '';
-  const notes = [...(kind === 'borrowed' ? ['in the parent'] : []), ...policiesOf(node)];
+  const notes = [...(kind === 'borrowed' ? ['in the parent'] : []), ...(node.policyLabels ?? [])];
   return name + makes + (notes.length > 0 ? `  (${notes.join(', ')})` : '');
 }
 

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { DynamicModule } from '@nestjs/common';
 import { ModulesContainer, NestFactory } from '@nestjs/core';
-import { buildInPreviewOnly } from '../declare/nest-internals.js';
+import { buildInPreviewOnly } from '../nest/internals/preview.js';
 import { summary } from '../errors/listing.js';
 
 /** A preview waits for nothing but promises, so one that takes this long will never finish. */

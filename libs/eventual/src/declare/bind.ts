@@ -1,6 +1,6 @@
 import { unreadableBinding, valueBinding, type Binding } from '../graph/binding.js';
 import { first } from '../graph/node.js';
-import type { Policies } from '../graph/policies.js';
+import type { Policies } from '../policies/table.js';
 import { keyName, type Buildable, type Key } from '../keys/key.js';
 import { KeyReader } from './needs.js';
 import { classBinding } from './read-class.js';
@@ -27,7 +27,7 @@ export function bind<T>(key: Key<T>): Binder<T> {
   const define = (binding: Binding): BindingDefinition => {
     const reader = new KeyReader(where);
     const valid = reader.isBindable(key, 'The key given to bind()');
-    return { '~binding': valid ? binding : unreadableBinding(where, reader.flaws) };
+    return { '~binding': valid ? binding : unreadableBinding(where, reader.problems) };
   };
   return {
     to(target) {
@@ -39,7 +39,7 @@ export function bind<T>(key: Key<T>): Binder<T> {
         key,
         needs,
         compute: first,
-        flaws: reader.flaws,
+        problems: reader.problems,
       });
     },
     toValue: (value) => define(valueBinding(key, value)),

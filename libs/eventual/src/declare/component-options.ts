@@ -1,4 +1,4 @@
-import type { RunPolicies } from '../graph/policies.js';
+import type { RunPolicies } from '../graph/run-options.js';
 import type { Ask, Need, ValueOf } from '../keys/ask.js';
 import type { Buildable, Key } from '../keys/key.js';
 import type { BindingDefinition } from './bind.js';

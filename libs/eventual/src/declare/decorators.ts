@@ -1,4 +1,4 @@
-import type { Policies } from '../graph/policies.js';
+import type { Policies } from '../policies/table.js';
 import type { Need, ValuesOf } from '../keys/ask.js';
 import type { Contribution } from '../keys/collection.js';
 import type { Key } from '../keys/key.js';

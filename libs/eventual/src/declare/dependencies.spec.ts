@@ -1,7 +1,7 @@
 import { beforeEach, expect, it } from '@jest/globals';
 import { intoSet, optional, setToken, token } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent, ProductionSubcomponent } from '../index.js';
-import { createApp } from '../harness.fixture.js';
+import { createApp } from '../../test-support/harness.fixture.js';
 
 const [ID, USER, SECRET, ORDERS, GREETING] = ['id', 'user', 'secret', 'orders', 'greeting'].map(
   (name) => token<string>(name),

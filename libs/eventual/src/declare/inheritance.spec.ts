@@ -1,8 +1,8 @@
 import { expect, it } from '@jest/globals';
-import { createApp } from '../harness.fixture.js';
+import { createApp } from '../../test-support/harness.fixture.js';
 import { Eventually, Exposed, optional, token } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent, type Key } from '../index.js';
-import { build } from '../nest/wiring/wiring.fixture.js';
+import { build } from '../../test-support/wiring.fixture.js';
 
 const [A, B, C] = ['a', 'b', 'c'].map((name) => token<string>(name));
 

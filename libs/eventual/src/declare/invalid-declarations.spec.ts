@@ -1,9 +1,14 @@
 import { describe, expect, it } from '@jest/globals';
 import { Module } from '@nestjs/common';
-import { createApp } from '../harness.fixture.js';
+import { createApp } from '../../test-support/harness.fixture.js';
 import { bind, Eventually, Exposed, InjectMethod, intoSet, lazy, token } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent, ProductionSubcomponent } from '../index.js';
-import { bootProblems, build, problemsOf, wiringErrorOf } from '../nest/wiring/wiring.fixture.js';
+import {
+  bootProblems,
+  build,
+  problemsOf,
+  wiringErrorOf,
+} from '../../test-support/wiring.fixture.js';
 
 const [A, B] = ['a', 'b'].map((name) => token<number>(name));
 

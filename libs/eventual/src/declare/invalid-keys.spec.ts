@@ -1,10 +1,10 @@
 import { describe, expect, it } from '@jest/globals';
 import { forwardRef, Inject, Injectable } from '@nestjs/common';
-import { createApp } from '../harness.fixture.js';
+import { createApp } from '../../test-support/harness.fixture.js';
 import { bind, Eventually, Exposed, InjectMethod, intoMap, intoSet, mapToken } from '../index.js';
 import { lazy, lazyEach, optional, setToken, settledEach, token } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent } from '../index.js';
-import { bootProblems, build, NOT_YET, problemsOf } from '../nest/wiring/wiring.fixture.js';
+import { bootProblems, build, NOT_YET, problemsOf } from '../../test-support/wiring.fixture.js';
 
 const [A, B, C] = ['a', 'b', 'c'].map((name) => token<number>(name));
 const SET = setToken<number>('set');

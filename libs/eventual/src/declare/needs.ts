@@ -1,9 +1,9 @@
-import type { Flaw } from '../errors/problem.js';
+import type { ProblemDraft } from '../errors/problem.js';
 import { askName, optional, toAsk, type Ask, type Need } from '../keys/ask.js';
 import { isContribution } from '../keys/collection.js';
 import { isClass, isKey, keyName, token, tokenKind } from '../keys/key.js';
 import type { DeclaredMethod } from './declarations.js';
-import type { InjectionPoint } from './nest-internals.js';
+import type { InjectionPoint } from './nest-metadata.js';
 
 /** Takes the place of a key that has been reported, so that it causes no second problem. */
 const NOTHING = optional(token('an invalid key'));
@@ -28,7 +28,7 @@ const NOT_KEYS: Record<string, string> = {
 
 /** Reads the keys of one declaration, and collects what is wrong with them. */
 export class KeyReader {
-  readonly flaws: Flaw[] = [];
+  readonly problems: ProblemDraft[] = [];
 
   constructor(readonly where: string) {}
 
@@ -110,7 +110,7 @@ export class KeyReader {
   }
 
   misdeclared(message: string, remedy: string): void {
-    this.flaws.push({ kind: 'invalid-declaration', where: this.where, message, remedy });
+    this.problems.push({ kind: 'invalid-declaration', where: this.where, message, remedy });
   }
 
   private inferred(type: unknown, place: string, remedy: string): Ask {
@@ -127,7 +127,7 @@ export class KeyReader {
   }
 
   private reject(message: string, remedy: string): Ask {
-    this.flaws.push({ kind: 'invalid-key', where: this.where, message, remedy });
+    this.problems.push({ kind: 'invalid-key', where: this.where, message, remedy });
     return NOTHING;
   }
 }

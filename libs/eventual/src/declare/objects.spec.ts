@@ -1,9 +1,9 @@
 import { describe, expect, it, jest } from '@jest/globals';
 import { Inject, Injectable, Optional } from '@nestjs/common';
-import { deferred, flush } from '../harness.fixture.js';
+import { deferred, flush } from '../../test-support/harness.fixture.js';
 import { bind, InjectMethod, lazy, token, type Lazy } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent } from '../index.js';
-import { build, problemsOf } from '../nest/wiring/wiring.fixture.js';
+import { build, problemsOf } from '../../test-support/wiring.fixture.js';
 
 const [NAME, CITY, ABSENT] = ['name', 'city', 'absent'].map((name) => token<string>(name));
 const values = [bind(NAME).toValue('Ada'), bind(CITY).toValue(Promise.resolve('Rome'))];

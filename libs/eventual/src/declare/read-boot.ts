@@ -27,7 +27,7 @@ export function readBootProviders(providers: readonly object[], where: string): 
         'Remove it. A module belongs in the imports, and a value in a method that provides it.',
       );
     }
-    return [unreadableBinding(where, reader.flaws)];
+    return [unreadableBinding(where, reader.problems)];
   });
 }
 

@@ -1,11 +1,12 @@
+import { completionOf } from '../async/observable.js';
 import type { Binding } from '../graph/binding.js';
-import { checkPolicies, type Policies } from '../graph/policies.js';
+import { checkPolicies, type Policies } from '../policies/table.js';
 import type { Ask } from '../keys/ask.js';
 import { isClass, keyName, type Key } from '../keys/key.js';
-import { isThenable } from '../run/thenable.js';
+import { isThenable } from '../async/thenable.js';
 import { declaredMethods } from './declarations.js';
 import { KeyReader } from './needs.js';
-import { constructorPoints, fieldPoints } from './nest-internals.js';
+import { constructorPoints, fieldPoints } from './nest-metadata.js';
 
 type Target = Record<string | symbol, unknown>;
 
@@ -26,7 +27,7 @@ export function classBinding(key: Key, type: Key, policies: Policies = {}): Bind
         'Use bind(key).to(other) or bind(key).toValue(value).',
       );
     }
-    return { kind: 'class', name, key, needs: [], flaws: reader.flaws };
+    return { kind: 'class', name, key, needs: [], problems: reader.problems };
   }
   const parameters = readConstructor(type, reader);
   const members = readMembers(type, reader);
@@ -41,7 +42,7 @@ export function classBinding(key: Key, type: Key, policies: Policies = {}): Bind
         values.slice(parameters.length),
       ),
     policies,
-    flaws: [...reader.flaws, ...checkPolicies(name, policies)],
+    problems: [...reader.problems, ...checkPolicies(name, policies)],
   };
 }
 
@@ -64,7 +65,7 @@ export function membersBinding(type: Key): Binding {
   const reader = new KeyReader(name);
   const members = readMembers(type, reader);
   const compute = (values: unknown[]) => (target: object) => members.inject(target, values);
-  return { kind: 'members', name, needs: members.needs, compute, flaws: reader.flaws };
+  return { kind: 'members', name, needs: members.needs, compute, problems: reader.problems };
 }
 
 function readMembers(type: Key, reader: KeyReader): Members {
@@ -88,10 +89,8 @@ function readMembers(type: Key, reader: KeyReader): Members {
   const callMethods = (target: Target, values: readonly unknown[], first: number): unknown => {
     for (let at = first; at < methods.length; at++) {
       const { name, from, to } = methods[at];
-      const result: unknown = Reflect.apply(
-        target[name] as () => unknown,
-        target,
-        values.slice(from, to),
+      const result: unknown = completionOf(
+        Reflect.apply(target[name] as () => unknown, target, values.slice(from, to)),
       );
       if (isThenable(result)) {
         return Promise.resolve(result).then(() => callMethods(target, values, at + 1));

@@ -1,9 +1,10 @@
 import { unreadableBinding } from '../graph/binding.js';
 import type { Binding, ComponentRecord, InputRecord } from '../graph/binding.js';
-import { checkOptions, isRecord, unknownOptions } from '../graph/policies.js';
+import { RUN_RULES, type RunPolicies } from '../graph/run-options.js';
+import { invalidOptions, isRecord, unknownOptions } from '../policies/rules.js';
 import { askName, toAsk } from '../keys/ask.js';
 import { isClass, isKey, keyName, token, type Key } from '../keys/key.js';
-import type { Run } from '../run/component.js';
+import type { Run } from '../component/runner.js';
 import { readBinding } from './bind.js';
 import { definitionOf, type GraphOptions } from './component-options.js';
 import { KeyReader } from './needs.js';
@@ -13,14 +14,14 @@ import { readMethods } from './read-methods.js';
 
 const LISTS = ['modules', 'bindings', 'subcomponents', 'members'] as const;
 const TABLES = ['inputs', 'entryPoints', 'dependencies'] as const;
-const POLICIES = ['timeout', 'concurrency', 'executor', 'gracePeriod'] as const;
+const POLICIES = Object.keys(RUN_RULES) as (keyof RunPolicies)[];
 
 /** Reads a class made with `ProductionComponent` or `ProductionSubcomponent`. */
 export function readComponent(type: Key, replaceModule?: (module: Key) => Key): ComponentRecord {
   const definition = definitionOf(type)!;
   const name = keyName(type);
   const reader = new KeyReader(name);
-  /** For what gives the graph its keys: a flaw there may be why others are missing. */
+  /** For what gives the graph its keys: a problem there may be why others are missing. */
   const sources = new KeyReader(name);
   const options = wellShaped(definition.options, sources);
   const item = (list: string, at: number): string => `Item ${at + 1} of the ${list} of ${name}`;
@@ -44,22 +45,21 @@ export function readComponent(type: Key, replaceModule?: (module: Key) => Key): 
         reader.listed(need, `The key of the entry point ${name}.${entryPoint}`),
       ] as const,
   );
-  const { timeout, concurrency, executor, gracePeriod } = options;
-  const policies = { timeout, concurrency, executor, gracePeriod };
+  const policies: RunPolicies = Object.fromEntries(POLICIES.map((each) => [each, options[each]]));
   const known = [
     ...LISTS,
     ...TABLES,
     ...POLICIES,
     ...(definition.kind === 'component' ? ['request'] : []),
   ];
-  const flaws = [...unknownOptions(name, options, known), ...sources.flaws];
+  const problems = [...unknownOptions(name, options, known), ...sources.problems];
   return {
     name,
     key: type,
     modules,
     inputs: [...inputs, ...dependencies],
     bindings: [
-      ...(flaws.length > 0 ? [unreadableBinding(name, flaws)] : []),
+      ...(problems.length > 0 ? [unreadableBinding(name, problems)] : []),
       ...modules.flatMap((module) => readMethods(module, 'run')),
       ...bindings,
       ...dependencies.flatMap(bindEntryPoints),
@@ -68,7 +68,7 @@ export function readComponent(type: Key, replaceModule?: (module: Key) => Key): 
     members: new Map(members.map((each) => [each, membersBinding(each)])),
     subcomponents: [...new Set(subcomponents)].map((child) => readComponent(child, replaceModule)),
     policies,
-    flaws: [...reader.flaws, ...checkOptions(name, policies)],
+    problems: [...reader.problems, ...invalidOptions(name, policies, RUN_RULES)],
   };
 }
 

@@ -1,5 +1,8 @@
+import { completionOf } from '../async/observable.js';
+import { withElementsAwaited } from '../graph/collections.js';
 import { unreadableBinding, type Binding, type Method } from '../graph/binding.js';
-import { checkPolicies, isRecord, type Policies } from '../graph/policies.js';
+import { checkPolicies, type Policies } from '../policies/table.js';
+import { isRecord } from '../policies/rules.js';
 import type { Ask } from '../keys/ask.js';
 import { isContribution } from '../keys/collection.js';
 import { keyName, tokenKind, type Key } from '../keys/key.js';
@@ -30,11 +33,12 @@ function readMethod(
 ): Binding {
   const name = `${keyName(type)}.${keyName(declared.name)}`;
   const reader = new KeyReader(name);
-  if (!isUsable(declared, lifetime, reader)) return unreadableBinding(name, reader.flaws);
+  if (!isUsable(declared, lifetime, reader)) return unreadableBinding(name, reader.problems);
 
   const [declaration] = declared.declarations;
   const isEffect = declaration.decorator === '@Eventually.Runs';
   const target = isEffect ? {} : readTarget(declaration, reader);
+  const hasElements = target.part?.kind === 'elements';
   const method: Method = { name: declared.name, ...(declared.isStatic ? { self: type } : holder) };
   const { needs, policies } = readArguments(declared, reader);
   return {
@@ -43,9 +47,10 @@ function readMethod(
     ...target,
     needs,
     method,
+    awaits: isEffect ? completionOf : hasElements ? withElementsAwaited : undefined,
     policies,
     exposed: declared.exposed,
-    flaws: [...reader.flaws, ...checkPolicies(name, policies)],
+    problems: [...reader.problems, ...checkPolicies(name, policies)],
   };
 }
 

@@ -1,6 +1,6 @@
 import { wiringError } from '../errors/errors.js';
-import type { Flaw } from '../errors/problem.js';
-import type { Runner } from '../run/component.js';
+import type { ProblemDraft } from '../errors/problem.js';
+import type { Runner } from '../component/runner.js';
 import { defineComponent } from './component-options.js';
 import type {
   Dependencies,
@@ -31,7 +31,7 @@ export function ProductionSubcomponent<
   return Subcomponent as never;
 }
 
-export function subcomponentAsProvider(name: string): Flaw {
+export function subcomponentAsProvider(name: string): ProblemDraft {
   return {
     kind: 'invalid-declaration',
     where: name,

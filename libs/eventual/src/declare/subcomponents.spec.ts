@@ -2,7 +2,7 @@ import { beforeEach, describe, expect, it } from '@jest/globals';
 import { bind, intoMap, intoSet, lazy, lazyEach, mapToken, optional } from '../index.js';
 import { provider, setToken, settledEach, token, type Run } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent, ProductionSubcomponent } from '../index.js';
-import { build, problemsOf } from '../nest/wiring/wiring.fixture.js';
+import { build, problemsOf } from '../../test-support/wiring.fixture.js';
 
 const [RATE, COUNT, PRICE, SIZE, WEIGHT, TOTAL] = [
   'rate',

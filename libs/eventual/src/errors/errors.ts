@@ -1,5 +1,5 @@
 import { listing, summary } from './listing.js';
-import { formatProblems, inGraph, type Flaw, type WiringProblem } from './problem.js';
+import { formatProblems, inGraph, type ProblemDraft, type WiringProblem } from './problem.js';
 
 export type EventualErrorCode =
   | 'EVENTUAL_WIRING'
@@ -44,8 +44,8 @@ export class EventualWiringError extends EventualError {
   }
 }
 
-export function wiringError(graph: string, flaw: Flaw): EventualWiringError {
-  return new EventualWiringError([inGraph(graph, flaw)]);
+export function wiringError(graph: string, problem: ProblemDraft): EventualWiringError {
+  return new EventualWiringError([inGraph(graph, problem)]);
 }
 
 /** A boot method failed, or the boot ran out of time or was interrupted. */

@@ -1,9 +1,13 @@
 const SHOWN = 8;
 
-/** Names for a message. The error's data has them all; a sentence need not. */
+/** Names for a message, with repeats counted. The error's data has them all; a sentence need not. */
 export function listing(names: readonly string[]): string {
-  const shown = names.slice(0, SHOWN).join(', ');
-  return names.length > SHOWN ? `${shown} and ${names.length - SHOWN} more` : shown;
+  const counts = new Map<string, number>();
+  for (const name of names) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const first = [...counts].slice(0, SHOWN);
+  const shown = first.map(([name, count]) => (count > 1 ? `${name} (${count} times)` : name));
+  const more = first.reduce((left, [, count]) => left - count, names.length);
+  return shown.join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
 /** What was thrown, for a message. Anything can be thrown, and only text is safe to print. */

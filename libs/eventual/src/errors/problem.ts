@@ -31,10 +31,10 @@ export interface WiringProblem {
 }
 
 /** A problem, before it is known in which graph it lies and what leads to it. */
-export type Flaw = Omit<WiringProblem, 'graph' | 'chain'>;
+export type ProblemDraft = Omit<WiringProblem, 'graph' | 'chain'>;
 
-export function inGraph(graph: string, flaw: Flaw): WiringProblem {
-  return { ...flaw, graph, chain: [] };
+export function inGraph(graph: string, problem: ProblemDraft): WiringProblem {
+  return { ...problem, graph, chain: [] };
 }
 
 /** The problems that everything asking for one key has alike, and that one change cures. */

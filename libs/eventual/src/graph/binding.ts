@@ -1,9 +1,10 @@
 import { isPromise } from 'node:util/types';
-import type { Flaw } from '../errors/problem.js';
+import type { ProblemDraft } from '../errors/problem.js';
 import type { Ask } from '../keys/ask.js';
 import type { Part } from '../keys/collection.js';
 import { keyName, type Key } from '../keys/key.js';
-import type { Policies, RunPolicies } from './policies.js';
+import type { Policies } from '../policies/table.js';
+import type { RunPolicies } from './run-options.js';
 
 export type BindingKind =
   'method' | 'effect' | 'class' | 'members' | 'module' | 'alias' | 'value' | 'input' | 'dependency';
@@ -26,6 +27,8 @@ export interface Binding {
   /** A binding has a `method` or a `compute`, except for an input, which is given. */
   readonly method?: Method;
   readonly compute?: (args: unknown[]) => unknown;
+  /** For a result that is not done when its promise is: gives what else has to be waited for. */
+  readonly awaits?: (result: unknown, signal: () => AbortSignal) => unknown;
   readonly policies?: Policies;
   readonly exposed?: boolean;
   /** Stands for a failure that an earlier boot has skipped, so it need not fail this one. */
@@ -34,8 +37,8 @@ export interface Binding {
   readonly through?: { readonly input: string; readonly entryPoint: string };
   /** The class whose declarations it was read from. */
   readonly module?: Key;
-  readonly flaws?: readonly Flaw[];
-  /** Stands for a declaration so flawed that there is no telling which keys it would bind. */
+  readonly problems?: readonly ProblemDraft[];
+  /** Stands for a declaration so broken that there is no telling which keys it would bind. */
   readonly unreadable?: boolean;
 }
 
@@ -59,11 +62,11 @@ export interface ComponentRecord {
   readonly members: ReadonlyMap<Key, Binding>;
   readonly subcomponents: readonly ComponentRecord[];
   readonly policies: RunPolicies;
-  readonly flaws: readonly Flaw[];
+  readonly problems: readonly ProblemDraft[];
 }
 
-export function unreadableBinding(name: string, flaws: readonly Flaw[]): Binding {
-  return { kind: 'value', name, needs: [], flaws, unreadable: true };
+export function unreadableBinding(name: string, problems: readonly ProblemDraft[]): Binding {
+  return { kind: 'value', name, needs: [], problems, unreadable: true };
 }
 
 /** Binds `key` to a value at hand. A promise is awaited like any other result. */

@@ -1,9 +1,9 @@
 import { describe, expect, it, jest } from '@jest/globals';
-import { createApp, deferred, flush } from '../harness.fixture.js';
+import { createApp, deferred, flush } from '../../test-support/harness.fixture.js';
 import { elementsIntoSet, intoMap, intoSet, lazyEach, mapToken, setToken } from '../index.js';
 import { EventualModule, Eventually, Exposed, optional, settledEach, token } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent } from '../index.js';
-import { build } from '../nest/wiring/wiring.fixture.js';
+import { build } from '../../test-support/wiring.fixture.js';
 
 const SET = setToken<string>('set');
 const MAP = mapToken<string, string>('map');

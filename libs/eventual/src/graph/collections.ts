@@ -1,6 +1,8 @@
 import { inspect } from 'node:util';
+import { isSet } from 'node:util/types';
+import { isThenable } from '../async/thenable.js';
 import { wiringError } from '../errors/errors.js';
-import type { Flaw } from '../errors/problem.js';
+import type { ProblemDraft } from '../errors/problem.js';
 import type { Part } from '../keys/collection.js';
 import { keyName, tokenKind, type Key } from '../keys/key.js';
 import { MapKeys } from './map-keys.js';
@@ -31,11 +33,22 @@ export function shareOf(node: Node, part: Part): Share {
     .take({ form: 'value', of: node })
     .computes(([value]) => {
       if (typeof value === 'object' && value !== null && Symbol.iterator in value) {
-        return [...(value as Iterable<unknown>)];
+        return withElementsAwaited([...(value as Iterable<unknown>)]);
       }
       throw new TypeError(`${node.name} is elementsIntoSet, so it must return an iterable.`);
     });
   return { ...share, node: elements };
+}
+
+/**
+ * The result of an `elementsIntoSet` method, once the promises in it have resolved. An iterator is
+ * left alone, since looking into it would use it up; `shareOf` awaits its elements instead.
+ */
+export function withElementsAwaited(result: unknown): unknown {
+  if (isThenable(result)) return Promise.resolve(result).then(withElementsAwaited);
+  const elements = Array.isArray(result) || isSet(result) ? [...(result as Set<unknown>)] : [];
+  if (!elements.some(isThenable)) return result;
+  return Promise.all(elements).then((values) => (isSet(result) ? new Set(values) : values));
 }
 
 /** The node that gathers a collection: its values, or the result of each contribution. */
@@ -94,10 +107,10 @@ export function duplicateMapKeys(
   key: Key,
   shares: readonly Share[],
   earlier: readonly Earlier[] = [],
-): [Node, Flaw][] {
+): [Node, ProblemDraft][] {
   const keys = mapKeysOf(earlier);
   const all = [...earlier, ...shares];
-  return shares.flatMap(({ part, name, node }): [Node, Flaw][] => {
+  return shares.flatMap(({ part, name, node }): [Node, ProblemDraft][] => {
     if (part.kind !== 'entry') return [];
     const twin = keys.add(part.mapKey);
     if (twin === undefined) return [];
@@ -105,7 +118,12 @@ export function duplicateMapKeys(
   });
 }
 
-function duplicateMapKey(map: string, mapKey: unknown, earlier: string, where: string): Flaw {
+function duplicateMapKey(
+  map: string,
+  mapKey: unknown,
+  earlier: string,
+  where: string,
+): ProblemDraft {
   const shown = inspect(mapKey, { breakLength: Infinity });
   return {
     kind: 'duplicate-map-key',

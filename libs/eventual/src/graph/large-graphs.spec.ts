@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
-import { createApp } from '../harness.fixture.js';
+import { createApp } from '../../test-support/harness.fixture.js';
 import { Eventually, Exposed, intoMap, mapToken, token } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent } from '../index.js';
 import type { Contribution, Key } from '../index.js';
-import { build, wiringErrorOf } from '../nest/wiring/wiring.fixture.js';
+import { build, wiringErrorOf } from '../../test-support/wiring.fixture.js';
 import { testComponent } from '../testing/index.js';
 
 const SIZE = 100_000;

@@ -3,7 +3,7 @@ import type { Key } from '../keys/key.js';
 import type { ComponentRecord } from './binding.js';
 import { Linker } from './linker.js';
 import { Graph, Node } from './node.js';
-import { Scope, type Outside } from './scope.js';
+import { BindingScope, type Outside } from './binding-scope.js';
 
 export interface Linked {
   readonly graph: Graph;
@@ -12,7 +12,7 @@ export interface Linked {
 
 interface Level {
   readonly record: ComponentRecord;
-  readonly scope: Scope;
+  readonly scope: BindingScope;
   /** The modules of the ancestors, which count once and belong to them. */
   readonly inherited: ReadonlySet<Key>;
 }
@@ -22,7 +22,7 @@ export function linkComponent(root: ComponentRecord, outside: Outside): Linked {
   const linker = new Linker();
   const graph = new Graph(root.name, 'component', root.policies, root.key);
   const levels: Level[] = [
-    { record: root, scope: new Scope(linker, graph, outside), inherited: new Set() },
+    { record: root, scope: new BindingScope(linker, graph, outside), inherited: new Set() },
   ];
 
   for (const level of levels) {
@@ -34,7 +34,7 @@ export function linkComponent(root: ComponentRecord, outside: Outside): Linked {
       anchor.key = child.key;
       const childGraph = new Graph(child.name, 'subcomponent', child.policies, child.key);
       scope.graph.children.set(anchor, childGraph);
-      const childScope = new Scope(linker, childGraph, outside, { scope, anchor });
+      const childScope = new BindingScope(linker, childGraph, outside, { scope, anchor });
       levels.push({ record: child, scope: childScope, inherited });
     }
   }
@@ -43,7 +43,7 @@ export function linkComponent(root: ComponentRecord, outside: Outside): Linked {
 }
 
 function addBindings(linker: Linker, { record, scope, inherited }: Level): void {
-  for (const flaw of record.flaws) linker.report(scope.graph, flaw);
+  for (const problem of record.problems) linker.report(scope.graph, problem);
   for (const input of record.inputs) {
     const name = `the input "${input.name}" of ${record.name}`;
     const node = scope.add({ kind: 'input', name, key: input.key, needs: [] });

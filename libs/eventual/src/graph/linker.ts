@@ -1,7 +1,7 @@
 import { listing } from '../errors/listing.js';
-import { condense, type Flaw, type WiringProblem } from '../errors/problem.js';
+import { condense, type ProblemDraft, type WiringProblem } from '../errors/problem.js';
 import { findCycles } from './cycles.js';
-import { cycle } from './flaws.js';
+import { cycle } from './problems.js';
 import type { Graph, Node } from './node.js';
 
 /** Points the needs of one binding at other nodes. */
@@ -19,8 +19,8 @@ const MOST_COMPARISONS = 100_000;
 export class Linker {
   private readonly unlinked = new Map<Node, Resolver>();
   private readonly reached: Node[] = [];
-  private readonly flaws: { graph: Graph; flaw: Flaw; at?: Node | string }[] = [];
-  private readonly explained = new Map<Flaw, Set<string>>();
+  private readonly problems: { graph: Graph; problem: ProblemDraft; at?: Node | string }[] = [];
+  private readonly explained = new Map<ProblemDraft, Set<string>>();
   private readonly entryPoints = new Map<Node, string>();
   private comparisons = 0;
 
@@ -42,12 +42,12 @@ export class Linker {
   }
 
   /** `at` is the node or the entry point that the problem's chain leads to. */
-  report(graph: Graph, flaw: Flaw, at?: Node | string): void {
-    this.flaws.push({ graph, flaw, at });
+  report(graph: Graph, problem: ProblemDraft, at?: Node | string): void {
+    this.problems.push({ graph, problem, at });
   }
 
   /** Mentions a missing key in the report of its likely cause, instead of in one of its own. */
-  blame(cause: Flaw, key: string): void {
+  blame(cause: ProblemDraft, key: string): void {
     this.explained.set(cause, (this.explained.get(cause) ?? new Set<string>()).add(key));
   }
 
@@ -56,7 +56,7 @@ export class Linker {
     for (const node of this.reached) {
       this.unlinked.get(node)?.link(node);
       this.unlinked.delete(node);
-      for (const input of node.inputs) this.reach(input, node);
+      for (const input of node.waitsFor) this.reach(input, node);
       for (const later of node.deferred) this.reach(later, node);
     }
     for (const [node, resolver] of this.unlinked) resolver.sketch(node);
@@ -64,23 +64,25 @@ export class Linker {
     const graphs = new Set([...this.reached, ...this.unlinked.keys()].map((node) => node.graph));
     for (const graph of graphs) this.reportCycles(graph);
     return condense(
-      this.flaws.map(({ graph, flaw, at }) => ({
-        ...flaw,
-        message: this.messageOf(flaw),
+      this.problems.map(({ graph, problem, at }) => ({
+        ...problem,
+        message: this.messageOf(problem),
         graph: graph.name,
         chain: typeof at === 'string' ? [at] : this.chainTo(at),
       })),
     );
   }
 
-  private messageOf(flaw: Flaw): string {
-    const keys = this.explained.get(flaw);
-    if (!keys) return flaw.message;
-    return `${flaw.message}\nThat may be why nothing binds ${listing([...keys])}.`;
+  private messageOf(problem: ProblemDraft): string {
+    const keys = this.explained.get(problem);
+    if (!keys) return problem.message;
+    return `${problem.message}\nThat may be why nothing binds ${listing([...keys])}.`;
   }
 
   private reportCycles(graph: Graph): void {
-    const edges = graph.nodes.map((node) => [...node.inputs, ...node.deferred].map(({ id }) => id));
+    const edges = graph.nodes.map((node) =>
+      [...node.waitsFor, ...node.deferred].map(({ id }) => id),
+    );
     for (const ids of findCycles(edges)) {
       const nodes = ids.map((id) => graph.nodes[id]);
       this.report(graph, cycle(nodes), nodes[0]);

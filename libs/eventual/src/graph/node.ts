@@ -1,7 +1,8 @@
 import { keyName, type Key } from '../keys/key.js';
 import type { Binding, BindingKind, InputRecord } from './binding.js';
 import type { MapKeys } from './map-keys.js';
-import type { Policies, RunPolicies } from './policies.js';
+import type { Policies } from '../policies/table.js';
+import type { RunPolicies } from './run-options.js';
 
 export type NodeKind =
   | BindingKind
@@ -26,8 +27,6 @@ export type Argument<Ref> =
       readonly entries: readonly Ref[];
       readonly base?: Ref;
     }
-  /** The `index`th of the values that the subcomponent borrows from its parent. */
-  | { readonly form: 'borrowed'; readonly index: number }
   /** `origin` is the request that the run serves. */
   | { readonly form: 'signal' | 'origin' | 'absent' };
 
@@ -43,9 +42,11 @@ export class Node {
   constant?: unknown;
   readonly args: Argument<Node>[] = [];
   /** The nodes that must have settled before this one starts. */
-  readonly inputs: Node[] = [];
+  readonly waitsFor: Node[] = [];
   /** The nodes that this one may use later. They count for cycles and for the order of disposal. */
   readonly deferred: Node[] = [];
+  /** For a borrowed value: the parent's node that has it. */
+  lender?: Node;
   /** For a Nest provider: the other providers through which it needs each `deferred` node. */
   via?: Map<Node, readonly string[]>;
   /** The first node, or the entry point, found to need this one. Unset if nothing does. */
@@ -77,9 +78,9 @@ export class Node {
   take(argument: Argument<Node>): this {
     this.args.push(argument);
     if (argument.form === 'value' || argument.form === 'settled') {
-      this.inputs.push(argument.of);
+      this.waitsFor.push(argument.of);
     } else if (argument.form === 'lazyEach') {
-      if (argument.base) this.inputs.push(argument.base);
+      if (argument.base) this.waitsFor.push(argument.base);
       for (const entry of argument.entries) this.deferred.push(entry);
     } else if ('of' in argument) {
       this.deferred.push(argument.of);
@@ -115,7 +116,7 @@ export class Graph {
 export function reachableFrom(roots: Iterable<Node>): Set<Node> {
   const found = new Set(roots);
   for (const node of found) {
-    for (const input of node.inputs) found.add(input);
+    for (const input of node.waitsFor) found.add(input);
     for (const later of node.deferred) found.add(later);
   }
   return found;

@@ -1,13 +1,16 @@
+import type { Stage } from '../policies/policy.js';
+import { BARE, compose, type Policies } from '../policies/table.js';
 import { reachableFrom, type Argument, type Node } from './node.js';
-import type { Policies } from './policies.js';
 
-// The state of a slot in a run is one small integer: these flags, plus WAITING for each input
-// that has not settled. So "wanted, not begun and nothing to wait for" is `state === WANTED`.
+// The state of a slot in a run is one small integer: these flags, plus WAITING for each step that
+// it still waits for. So "wanted, not begun and nothing to wait for" is `state === WANTED`.
 export const WANTED = 1;
-export const STARTED = 2;
-export const SUCCEEDED = 4;
-export const FAILED = 8;
-export const WAITING = 16;
+/** In the queue of steps that are about to start. */
+export const READY = 2;
+export const STARTED = 4;
+export const SUCCEEDED = 8;
+export const FAILED = 16;
+export const WAITING = 32;
 export const SETTLED = SUCCEEDED | FAILED;
 
 /** In place of a slot. */
@@ -19,20 +22,24 @@ export interface Step {
   readonly node: Node;
   readonly isMethod: boolean;
   readonly policies: Policies;
+  /** The policies, composed. */
+  readonly stage: Stage;
   readonly disposes: boolean;
   /** Whether calling the method with `argSlots` is all there is to do. */
   readonly direct: boolean;
+  /** For a step that only passes another's value on: the slot of that value. */
+  readonly aliasOf: number;
   readonly owner: number;
   readonly method: string | symbol;
   readonly args: readonly Argument<number>[];
   readonly argSlots: readonly number[];
-  /** What it waits for. Values that a run has from the start are not among them. */
-  readonly inputs: readonly number[];
+  /** The steps that must settle first. Values that a run has from the start are not among them. */
+  readonly waitsFor: readonly number[];
   readonly deferred: readonly number[];
   /** What waits for it. */
   readonly dependants: number[];
   /** The dependants that fail with it: all but those that asked for it `settled`. */
-  readonly casualties: number[];
+  readonly failsWithIt: number[];
 }
 
 /** Part of a graph, compiled into the tables that a run copies. */
@@ -50,6 +57,8 @@ export interface Plan {
   readonly roots: readonly number[];
   /** Whether methods can be started from outside the run's own chain of promises. */
   readonly reentrant: boolean;
+  /** Whether any of its steps has a disposer. */
+  readonly disposes: boolean;
 }
 
 export interface PlanOptions {
@@ -68,15 +77,15 @@ export function compile(roots: readonly Node[], options: PlanOptions): Plan {
   const users = steps.map(() => 0);
 
   for (const step of steps) {
-    for (const input of step.inputs) steps[input].dependants.push(step.slot);
-    for (const input of vitalInputs(step)) steps[input].casualties.push(step.slot);
-    for (const used of step.inputs) users[used]++;
+    for (const need of step.waitsFor) steps[need].dependants.push(step.slot);
+    for (const need of vitalNeeds(step)) steps[need].failsWithIt.push(step.slot);
+    for (const used of step.waitsFor) users[used]++;
     for (const used of step.deferred) users[used]++;
   }
   return {
     steps,
     states: steps.map((step) =>
-      isGiven(step.node) ? WANTED | SUCCEEDED : step.inputs.length * WAITING,
+      isGiven(step.node) ? WANTED | SUCCEEDED : step.waitsFor.length * WAITING,
     ),
     values: nodes.map((node) => (isGiven(node) ? options.given(node) : undefined)),
     firstReady: NONE,
@@ -85,21 +94,45 @@ export function compile(roots: readonly Node[], options: PlanOptions): Plan {
     slots,
     roots: roots.map((root) => slots.get(root)!),
     reentrant: options.supervised || steps.some((step) => step.deferred.length > 0),
+    disposes: steps.some((step) => step.disposes),
   };
 }
 
-/** The inputs without which the step cannot run. */
-export function vitalInputs(step: Step): readonly number[] {
+/** The steps without which this one cannot run. */
+export function vitalNeeds(step: Step): readonly number[] {
   const tolerated = new Set<number>();
   for (const arg of step.args) if (arg.form === 'settled') tolerated.add(arg.of);
-  if (tolerated.size === 0) return step.inputs;
+  if (tolerated.size === 0) return step.waitsFor;
   for (const arg of step.args) if (arg.form === 'value') tolerated.delete(arg.of);
   tolerated.delete(step.owner);
-  return step.inputs.filter((input) => !tolerated.has(input));
+  return step.waitsFor.filter((need) => !tolerated.has(need));
 }
 
-function isGiven(node: Node): boolean {
-  return !node.compute && !node.owner;
+/** The slots, and all that `next` leads to from them. */
+export function closure(
+  from: Iterable<number>,
+  next: (slot: number) => readonly number[],
+): Set<number> {
+  const found = new Set(from);
+  for (const slot of found) for (const other of next(slot)) found.add(other);
+  return found;
+}
+
+/** The slots, and all that their steps use, at once or later. */
+export function withAllUsed({ steps }: Plan, slots: Iterable<number>): Set<number> {
+  return closure(slots, (slot) => [...steps[slot].waitsFor, ...steps[slot].deferred]);
+}
+
+/** The slots, and all the steps that use them, at once or later. */
+export function withAllUsers({ steps }: Plan, slots: Iterable<number>): Set<number> {
+  const users = steps.map((step) => step.dependants.slice());
+  for (const { slot, deferred } of steps) for (const used of deferred) users[used].push(slot);
+  return closure(slots, (slot) => users[slot]);
+}
+
+/** Whether a run has the value from its start: an input, a singleton or a constant. */
+export function isGiven(node: Node): boolean {
+  return !node.compute && !node.owner && !node.lender;
 }
 
 function toStep(node: Node, slots: ReadonlyMap<Node, number>, supervised: boolean): Step {
@@ -111,26 +144,26 @@ function toStep(node: Node, slots: ReadonlyMap<Node, number>, supervised: boolea
     return 'of' in arg ? { form: arg.form, of: slotOf(arg.of) } : arg;
   });
   const { policies, isMethod } = node;
-  const guarded = policies.timeout ?? policies.retry ?? policies.fallback;
-  const direct =
-    node.owner !== undefined &&
-    !supervised &&
-    !guarded &&
-    args.every((arg) => arg.form === 'value');
+  const stage = compose(policies);
+  const plainSlots = args.flatMap((arg) => (arg.form === 'value' ? arg.of : []));
+  const isPlain = plainSlots.length === args.length;
+  const direct = isMethod && isPlain && stage === BARE && !supervised && !node.binding?.awaits;
   return {
     slot: slotOf(node),
     node,
     isMethod,
     policies,
+    stage,
     disposes: policies.dispose !== undefined,
     direct,
+    aliasOf: node.kind === 'alias' && isPlain ? plainSlots[0] : NONE,
     owner: node.owner ? slotOf(node.owner) : NONE,
     method: node.binding?.method?.name ?? '',
     args,
-    argSlots: direct ? args.map((arg) => (arg as { of: number }).of) : [],
-    inputs: node.inputs.filter((input) => !isGiven(input)).map(slotOf),
+    argSlots: direct ? plainSlots : [],
+    waitsFor: node.waitsFor.filter((need) => !isGiven(need)).map(slotOf),
     deferred: node.deferred.map(slotOf),
     dependants: [],
-    casualties: [],
+    failsWithIt: [],
   };
 }

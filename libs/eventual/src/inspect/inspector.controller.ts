@@ -1,8 +1,8 @@
 import { Controller, Get, Inject, NotFoundException, Optional, Req, Res } from '@nestjs/common';
 import { UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
 import type { CanActivate, Type } from '@nestjs/common';
-import { HiddenFromOpenApi } from '../declare/nest-internals.js';
-import { describeGraphs } from '../graph/description.js';
+import { HiddenFromOpenApi } from '../nest/internals/swagger.js';
+import { describeGraphs } from '../describe/description.js';
 import { requireApplication, type Application } from '../nest/application.js';
 import { APPLICATION, MONITOR } from '../nest/tokens.js';
 import { PAGE, PAGE_POLICY } from './page.generated.js';

@@ -1,4 +1,4 @@
-import type { EventualEvent, Monitor, RunInfo } from '../run/events.js';
+import type { EventualEvent, Monitor, RunInfo } from '../run/monitor/events.js';
 import { RunRecord } from './run-record.js';
 import type { RunSummary, Timeline } from './timeline.js';
 import { toTimeline } from './to-timeline.js';

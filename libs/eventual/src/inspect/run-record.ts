@@ -1,6 +1,6 @@
 import { labelError } from '../errors/error-label.js';
-import type { Outcome } from '../graph/policies.js';
-import type { EventualEvent, RunInfo } from '../run/events.js';
+import type { Outcome } from '../policies/dispose.js';
+import type { EventualEvent, RunInfo } from '../run/monitor/events.js';
 import type { Call, RunSummary, Stretch } from './timeline.js';
 
 /** A run may call providers, start children and retry for ever. Past these it is only counted. */

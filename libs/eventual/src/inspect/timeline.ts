@@ -1,7 +1,7 @@
 // What the inspector sends to its page. Moments are milliseconds from the start of the outermost run.
 import type { ErrorLabel } from '../errors/error-label.js';
-import type { GraphDescription } from '../graph/description.js';
-import type { Outcome } from '../graph/policies.js';
+import type { GraphDescription } from '../describe/description.js';
+import type { Outcome } from '../policies/dispose.js';
 
 /** A stretch of time in which the user's code ran. It has no `end` while it lasts. */
 export interface Stretch {

@@ -1,4 +1,4 @@
-import { criticalPath } from '../graph/critical-path.js';
+import { criticalPath } from '../describe/critical-path.js';
 import type { RunRecord } from './run-record.js';
 import type { Call, Timeline } from './timeline.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { bind, lazy, optional, provider, settled, token, typed, type Provider } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent } from '../index.js';
-import { build } from '../nest/wiring/wiring.fixture.js';
+import { build } from '../../test-support/wiring.fixture.js';
 
 const [A, B, C] = ['a', 'b', 'c'].map((name) => token<number>(name));
 

@@ -3,9 +3,9 @@ import type { ModuleRef } from '@nestjs/core';
 import { Boot } from '../boot/boot.js';
 import { wiringError } from '../errors/errors.js';
 import type { Key } from '../keys/key.js';
-import { Host } from '../run/host.js';
-import { Program } from '../run/program.js';
-import { droppable, ignore } from '../run/thenable.js';
+import { RunRegistry } from '../run/run-registry.js';
+import { ComponentRunner } from '../component/component-runner.js';
+import { droppable, ignore } from '../async/thenable.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { EventualRootOptions } from './module-options.js';
 import { loadMonitors } from './monitors.js';
@@ -27,7 +27,7 @@ export class Application {
     private readonly lifecycle: Lifecycle,
     readonly wiring: Wiring,
     private readonly options: EventualRootOptions,
-    private readonly host: Host,
+    private readonly registry: RunRegistry,
   ) {}
 
   static async create(
@@ -39,9 +39,12 @@ export class Application {
     const root = container.moduleOf(rootRef);
     const options = await loadOptions(container, root);
     const monitors = await loadMonitors(container, root, options.monitors ?? []);
-    const host = new Host(new Logger('Eventual'), monitors, options.gracePeriod);
-    lifecycle.manage(host, options.shutdownTimeout);
-    return new Application(lifecycle, wiring, options, host);
+    const registry = new RunRegistry(new Logger('Eventual'), {
+      monitors,
+      gracePeriod: options.gracePeriod,
+    });
+    lifecycle.manage(registry, options.shutdownTimeout);
+    return new Application(lifecycle, wiring, options, registry);
   }
 
   /** Resolves when the boot that the module belongs to is done. */
@@ -60,17 +63,25 @@ export class Application {
     });
   }
 
-  program(moduleRef: ModuleRef, component: Key, singletons: ReadonlyMap<Key, unknown>): Program {
-    return new Program(this.wiring.graphOf(moduleRef, component), this.host, singletons);
+  runner(
+    moduleRef: ModuleRef,
+    component: Key,
+    singletons: ReadonlyMap<Key, unknown>,
+  ): ComponentRunner {
+    return new ComponentRunner(
+      this.wiring.graphOf(moduleRef, component),
+      this.registry,
+      singletons,
+    );
   }
 
   private start(wired: BootWiring): Started {
     let started = this.boots.get(wired);
     if (started) return started;
-    const { lifecycle, wiring, options, host } = this;
+    const { lifecycle, wiring, options, registry } = this;
     lifecycle.assertOpen();
     const source = { graph: wired.graph, consumersOf: wiring.consumersOf.bind(wiring, wired) };
-    const boot = new Boot(source, options, host.monitors, host.log);
+    const boot = new Boot(source, options, registry.monitors, registry.log);
     const done = wired === wiring.boots[0] ? lifecycle.booting(boot) : lifecycle.adopt(boot);
     this.boots.set(wired, (started = { boot, done: droppable(done) }));
     boot.start();

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
-import { DB, dispose, journal, settle } from '../boot/journal.fixture.js';
-import { deferred, rejectionOf } from '../harness.fixture.js';
+import { DB, dispose, journal, settle } from '../../test-support/journal.fixture.js';
+import { deferred, rejectionOf } from '../../test-support/harness.fixture.js';
 import {
   Eventually,
   EventualWiringError,
@@ -17,7 +17,7 @@ import {
   settledEach,
   type Lazy,
 } from '../index.js';
-import { boot, feature, moduleOf, receives } from './application.fixture.js';
+import { boot, feature, moduleOf, receives } from '../../test-support/application.fixture.js';
 
 const CHECKS = setToken<string>('checks');
 const ROUTES = mapToken<string, string>('routes');

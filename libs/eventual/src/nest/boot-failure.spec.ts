@@ -12,8 +12,13 @@ import {
   track,
   untilAborted,
   useFakeClock,
-} from '../boot/journal.fixture.js';
-import { deferred, flush, RecordingLogger, rejectionOf } from '../harness.fixture.js';
+} from '../../test-support/journal.fixture.js';
+import {
+  deferred,
+  flush,
+  RecordingLogger,
+  rejectionOf,
+} from '../../test-support/harness.fixture.js';
 import {
   EventualBootError,
   EventualModule,
@@ -23,7 +28,14 @@ import {
   Produces,
   ProductionComponent,
 } from '../index.js';
-import { boot, Database, feature, moduleOf, receives, start } from './application.fixture.js';
+import {
+  boot,
+  Database,
+  feature,
+  moduleOf,
+  receives,
+  start,
+} from '../../test-support/application.fixture.js';
 
 const refused = new Error('connection refused');
 

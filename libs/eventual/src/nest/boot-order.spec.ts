@@ -10,8 +10,8 @@ import {
   settle,
   track,
   useFakeClock,
-} from '../boot/journal.fixture.js';
-import { deferred } from '../harness.fixture.js';
+} from '../../test-support/journal.fixture.js';
+import { deferred } from '../../test-support/harness.fixture.js';
 import {
   EventualModule,
   Eventually,
@@ -21,7 +21,13 @@ import {
   ProductionComponent,
   token,
 } from '../index.js';
-import { boot, Database, feature, moduleOf, receives } from './application.fixture.js';
+import {
+  boot,
+  Database,
+  feature,
+  moduleOf,
+  receives,
+} from '../../test-support/application.fixture.js';
 
 describe('the order of a boot', () => {
   it('joins two independent branches in the time of the longer one', async () => {

@@ -11,8 +11,8 @@ import {
   track,
   untilAborted,
   useFakeClock,
-} from '../boot/journal.fixture.js';
-import { deferred, rejectionOf } from '../harness.fixture.js';
+} from '../../test-support/journal.fixture.js';
+import { deferred, rejectionOf } from '../../test-support/harness.fixture.js';
 import {
   Eventually,
   EventualWiringError,
@@ -29,7 +29,7 @@ import {
   type Lazy,
   type Provider,
 } from '../index.js';
-import { boot, Database, feature } from './application.fixture.js';
+import { boot, Database, feature } from '../../test-support/application.fixture.js';
 
 describe('the methods of a boot graph', () => {
   it('time out and retry with a new signal for each attempt, then fall back', async () => {

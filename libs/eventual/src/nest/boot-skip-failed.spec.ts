@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
 import { Controller, Inject, Injectable, Optional } from '@nestjs/common';
-import { AUDIT, CACHE, DB, journal, open, settle } from '../boot/journal.fixture.js';
-import { deferred, RecordingLogger, rejectionOf } from '../harness.fixture.js';
+import { AUDIT, CACHE, DB, journal, open, settle } from '../../test-support/journal.fixture.js';
+import { deferred, RecordingLogger, rejectionOf } from '../../test-support/harness.fixture.js';
 import { EventualBootError, Eventually, Exposed, optional, ProductionComponent } from '../index.js';
-import { boot, Database, feature, receives } from './application.fixture.js';
+import { boot, Database, feature, receives } from '../../test-support/application.fixture.js';
 
 const refused = new Error('connection refused');
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { Logger } from '@nestjs/common';
-import { AUDIT, CACHE, DB, dispose, journal } from '../boot/journal.fixture.js';
-import { rejectionOf } from '../harness.fixture.js';
+import { AUDIT, CACHE, DB, dispose, journal } from '../../test-support/journal.fixture.js';
+import { rejectionOf } from '../../test-support/harness.fixture.js';
 import {
   EventualBuilder,
   EventualModule,
@@ -14,7 +14,14 @@ import {
   setToken,
   withRollback,
 } from '../index.js';
-import { boot, Database, feature, moduleOf, receives, start } from './application.fixture.js';
+import {
+  boot,
+  Database,
+  feature,
+  moduleOf,
+  receives,
+  start,
+} from '../../test-support/application.fixture.js';
 
 const CHECKS = setToken<string>('checks');
 const ROUTES = mapToken<{ method: string }, string>('routes');

@@ -11,8 +11,8 @@ import {
   settle,
   track,
   useFakeClock,
-} from '../boot/journal.fixture.js';
-import { deferred, RecordingMonitor, rejectionOf } from '../harness.fixture.js';
+} from '../../test-support/journal.fixture.js';
+import { deferred, RecordingMonitor, rejectionOf } from '../../test-support/harness.fixture.js';
 import {
   EventualModule,
   Eventually,
@@ -21,7 +21,14 @@ import {
   ProductionComponent,
   token,
 } from '../index.js';
-import { boot, Database, feature, moduleOf, receives, start } from './application.fixture.js';
+import {
+  boot,
+  Database,
+  feature,
+  moduleOf,
+  receives,
+  start,
+} from '../../test-support/application.fixture.js';
 
 const SECRET = token<string>('secret');
 

@@ -7,14 +7,7 @@ import { isClass, type Key } from '../keys/key.js';
 import { requireApplication, type Application } from './application.js';
 import { strayOptions, type EventualFeatureOptions } from './module-options.js';
 import { APPLICATION, EXPOSES, GRAPH } from './tokens.js';
-
-/** One call of `forRoot` or `forFeature`, as the wiring finds it in Nest's container. */
-export interface GraphDefinition {
-  readonly isRoot: boolean;
-  readonly bindings: readonly Binding[];
-  /** Known here only when no factory makes them. */
-  readonly options?: object;
-}
+import type { GraphDefinition } from './wiring/container.js';
 
 interface RootExtras {
   readonly bindings: readonly Binding[];

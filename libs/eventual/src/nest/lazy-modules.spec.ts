@@ -11,8 +11,8 @@ import {
   settle,
   track,
   untilAborted,
-} from '../boot/journal.fixture.js';
-import { rejectionOf } from '../harness.fixture.js';
+} from '../../test-support/journal.fixture.js';
+import { rejectionOf } from '../../test-support/harness.fixture.js';
 import {
   Eventually,
   Exposed,
@@ -21,7 +21,13 @@ import {
   setToken,
   withRollback,
 } from '../index.js';
-import { boot, Database, feature, moduleOf, receives } from './application.fixture.js';
+import {
+  boot,
+  Database,
+  feature,
+  moduleOf,
+  receives,
+} from '../../test-support/application.fixture.js';
 
 const CHECKS = setToken<string>('checks');
 const refused = new Error('refused');

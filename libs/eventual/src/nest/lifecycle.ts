@@ -6,8 +6,8 @@ import { DEFAULT_BOOT_TIMEOUT, DEFAULT_SHUTDOWN_TIMEOUT } from '../boot/options.
 import { Startup, type Starting } from '../boot/startup.js';
 import { afterTermination } from '../boot/termination.js';
 import { EventualBootError, EventualClosedError, EventualTimeoutError } from '../errors/errors.js';
-import type { Outcome } from '../graph/policies.js';
-import { Host } from '../run/host.js';
+import type { Outcome } from '../policies/dispose.js';
+import { RunRegistry } from '../run/run-registry.js';
 import { stopKeepingAlive } from './keep-alive.js';
 
 /** The time that requests cancelled at the deadline get to send their 503. */
@@ -15,7 +15,7 @@ const LAST_WORDS = 1_000;
 
 /** Ends the library's part of an application, by shutdown or by rollback: runs first, then boot values. */
 export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplicationShutdown {
-  private host = new Host(new Logger('Eventual'));
+  private registry = new RunRegistry(new Logger('Eventual'));
   private shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT;
   private main: Boot | undefined;
   private readonly lazy = new Set<Boot>();
@@ -34,9 +34,9 @@ export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplica
     return this.main?.ready ?? false;
   }
 
-  manage(host: Host, shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT): void {
+  manage(registry: RunRegistry, shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT): void {
     this.assertOpen();
-    this.host = host;
+    this.registry = registry;
     this.shutdownTimeout = shutdownTimeout;
   }
 
@@ -80,7 +80,7 @@ export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplica
   /** The application stands or falls with this boot. */
   booting(boot: Boot): Promise<void> {
     this.main = boot;
-    boot.releaseUsers = (outcome, cause) => this.releaseUsers(outcome, cause);
+    boot.beforeRollback((outcome, cause) => this.releaseUsers(outcome, cause));
     return this.guard(() => boot.done);
   }
 
@@ -102,7 +102,7 @@ export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplica
     const server = this.adapterHost.httpAdapter?.getHttpServer() as Server | undefined;
     if (server?.listening) stopKeepingAlive(server);
     const atDeadline = (): void => {
-      this.host.cancelAll();
+      this.registry.cancelAll();
       // An HTTP/2 server has no such method.
       this.timers.push(setTimeout(() => server?.closeAllConnections?.(), LAST_WORDS));
     };
@@ -110,9 +110,9 @@ export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplica
   }
 
   async onApplicationShutdown(): Promise<void> {
-    const { host } = this;
-    host.accepting = false;
-    await host.until(() => !host.hasOpenRuns, this.shutdownTimeout);
+    const { registry } = this;
+    registry.refuseNewRuns();
+    await registry.until(() => !registry.hasOpenRuns, this.shutdownTimeout);
     await (this.ending ??= this.end('succeeded', 'the application was closed.'));
   }
 
@@ -133,15 +133,22 @@ export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplica
   }
 
   private async endRuns(): Promise<void> {
-    const { host } = this;
-    host.cancelAll();
-    if (!(await host.until(() => host.cleaning === 0, host.gracePeriod + this.shutdownTimeout))) {
-      host.log.error(`Gave up waiting for the disposers of ${host.cleaning} closed run(s).`);
+    const { registry } = this;
+    registry.cancelAll();
+    if (
+      !(await registry.until(
+        () => registry.disposing === 0,
+        registry.gracePeriod + this.shutdownTimeout,
+      ))
+    ) {
+      registry.log.error(
+        `Gave up waiting for the disposers of ${registry.disposing} closed run(s).`,
+      );
     }
     // A method that its run has abandoned may still be using a boot value.
     if ([this.completed, this.main, ...this.lazy].some((boot) => boot?.disposes)) {
-      const graceLeft = host.lastAbandonedAt + host.gracePeriod - performance.now();
-      await host.until(() => host.lingering === 0, graceLeft);
+      const graceLeft = registry.lastAbandonedAt + registry.gracePeriod - performance.now();
+      await registry.until(() => registry.lingering === 0, graceLeft);
     }
   }
 }

@@ -2,9 +2,9 @@ import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { EventualInjector } from '../boot/injector.js';
 import { BOOT_OPTIONS, type BootOptions } from '../boot/options.js';
 import { unreadableBinding, type Binding } from '../graph/binding.js';
-import { unknownOptions } from '../graph/policies.js';
+import { unknownOptions } from '../policies/rules.js';
 import type { Key } from '../keys/key.js';
-import type { Monitor } from '../run/events.js';
+import type { Monitor } from '../run/monitor/events.js';
 
 export interface EventualFeatureOptions {
   /** Classes, which Nest builds, and instances. They share the graph's private keys. */
@@ -47,15 +47,15 @@ const ACCEPTED = {
 /** The options that the call would ignore, as a binding that carries them to the wiring's report. */
 export function strayOptions(call: keyof typeof ACCEPTED, options: object): Binding[] {
   const where = `EventualModule.${call}()`;
-  const flaws = Object.keys(options).flatMap((name) =>
-    unknownOptions(where, { [name]: true }, ACCEPTED[call]).map((flaw) => {
-      if (!ACCEPTED.forRoot.includes(name)) return flaw;
+  const problems = Object.keys(options).flatMap((name) =>
+    unknownOptions(where, { [name]: true }, ACCEPTED[call]).map((problem) => {
+      if (!ACCEPTED.forRoot.includes(name)) return problem;
       const remedy =
         call === 'forFeature'
           ? 'Give it to forRoot(), whose options hold for every boot graph.'
           : 'Return it from the factory.';
-      return { ...flaw, remedy };
+      return { ...problem, remedy };
     }),
   );
-  return flaws.length > 0 ? [unreadableBinding(where, flaws)] : [];
+  return problems.length > 0 ? [unreadableBinding(where, problems)] : [];
 }

@@ -1,10 +1,10 @@
 import { Logger } from '@nestjs/common';
-import type { NestModule } from '../declare/nest-internals.js';
+import type { NestModule } from './internals/records.js';
 import { wiringError } from '../errors/errors.js';
 import { summary } from '../errors/listing.js';
 import { keyName } from '../keys/key.js';
-import type { EventualEvent, Monitor } from '../run/events.js';
-import { isThenable } from '../run/thenable.js';
+import type { EventualEvent, Monitor } from '../run/monitor/events.js';
+import { isThenable } from '../async/thenable.js';
 import { MONITOR } from './tokens.js';
 import { load, type Container } from './wiring/container.js';
 

@@ -1,9 +1,10 @@
 import type { FactoryProvider } from '@nestjs/common';
 import { BOOT_OPTIONS } from '../boot/options.js';
-import type { NestModule } from '../declare/nest-internals.js';
+import type { NestModule } from './internals/records.js';
 import { EventualWiringError, wiringError } from '../errors/errors.js';
 import { inGraph } from '../errors/problem.js';
-import { checkOptions, unknownOptions } from '../graph/policies.js';
+import { checkOptions } from '../boot/options.js';
+import { unknownOptions } from '../policies/rules.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { EventualRootOptions } from './module-options.js';
 import { LIFECYCLE, OPTIONS } from './tokens.js';
@@ -48,10 +49,11 @@ export function loadOptions(container: Container, root: NestModule): Promise<Eve
 /** The types let a function return too much, and `providers` here would silently do nothing. */
 function checked(made: unknown): object {
   const options = Object(made) as object;
-  const flaws = [
+  const problems = [
     ...unknownOptions(FACTORY, options, BOOT_OPTIONS),
     ...checkOptions(FACTORY, options),
   ];
-  if (flaws.length > 0) throw new EventualWiringError(flaws.map((flaw) => inGraph('boot', flaw)));
+  if (problems.length > 0)
+    throw new EventualWiringError(problems.map((problem) => inGraph('boot', problem)));
   return options;
 }

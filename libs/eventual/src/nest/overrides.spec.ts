@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
 import { Test } from '@nestjs/testing';
-import { AUDIT, CACHE, DB, dispose, journal, open } from '../boot/journal.fixture.js';
-import { closeAfterTest, RecordingLogger } from '../harness.fixture.js';
+import { AUDIT, CACHE, DB, dispose, journal, open } from '../../test-support/journal.fixture.js';
+import { closeAfterTest, RecordingLogger } from '../../test-support/harness.fixture.js';
 import { EventualModule, Eventually, Exposed, intoSet, setToken, token } from '../index.js';
-import { Database, feature } from './application.fixture.js';
+import { Database, feature } from '../../test-support/application.fixture.js';
 
 const SECRET = token<string>('secret');
 const CHECKS = setToken<string>('checks');

@@ -16,10 +16,10 @@ import { linkComponent } from '../graph/link-component.js';
 import { Node } from '../graph/node.js';
 import type { ValueOf } from '../keys/ask.js';
 import { isClass, keyName, type Key } from '../keys/key.js';
-import type { Run, Runner, RunOptions } from '../run/component.js';
-import type { Program } from '../run/program.js';
+import type { Run, Runner, RunOptions } from '../component/runner.js';
+import type { ComponentRunner } from '../component/component-runner.js';
 import { requireApplication, type Application } from './application.js';
-import type { RequestSource } from './request/from.js';
+import type { RequestSource } from './handlers/from.js';
 import { RequestRunner } from './request/request-runner.js';
 import { APPLICATION } from './tokens.js';
 
@@ -61,19 +61,19 @@ export function ProductionComponent<
 
 function componentClass(options: GraphOptions): Key {
   class BaseComponent {
-    readonly #program: Program;
+    readonly #runner: ComponentRunner;
     readonly #requests: RequestRunner;
 
     constructor(moduleRef?: ModuleRef, application?: Application, ...values: unknown[]) {
       const type = new.target;
       if (!moduleRef) throw notBuiltByNest(keyName(type));
       const singletons = new Map(keys.map((key, at) => [key, values[at]]));
-      this.#program = requireApplication(application, keyName(type)).program(
+      this.#runner = requireApplication(application, keyName(type)).runner(
         moduleRef,
         type,
         singletons,
       );
-      this.#requests = new RequestRunner(this.#program, singletons, moduleRef);
+      this.#requests = new RequestRunner(this.#runner, singletons, moduleRef);
     }
 
     static get providers(): Key[] {
@@ -83,11 +83,11 @@ function componentClass(options: GraphOptions): Key {
     }
 
     produce(entryPoint: string, inputs: Inputs, runOptions?: RunOptions): Promise<unknown> {
-      return this.#program.produce(entryPoint, inputs, runOptions);
+      return this.#runner.produce(entryPoint, inputs, runOptions);
     }
 
     start(inputs: Inputs, runOptions?: RunOptions): Run {
-      return this.#program.start(inputs, runOptions);
+      return this.#runner.start(inputs, runOptions);
     }
 
     forContext(context: ExecutionContext): Run {

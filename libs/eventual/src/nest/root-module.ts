@@ -3,7 +3,7 @@ import { ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from 
 import type { Boot } from '../boot/boot.js';
 import { handoverOf, type EventualInjector, type Handover } from '../boot/injector.js';
 import { Startup } from '../boot/startup.js';
-import { shutDownLast } from '../declare/nest-internals.js';
+import { shutDownLast } from './internals/shutdown-order.js';
 import { wiringError } from '../errors/errors.js';
 import { unreadableBinding, type Binding } from '../graph/binding.js';
 import { isKey, keyName, tokenKind, type Key } from '../keys/key.js';

@@ -11,8 +11,8 @@ import {
   track,
   untilAborted,
   useFakeClock,
-} from '../boot/journal.fixture.js';
-import { deferred, RecordingLogger, rejectionOf } from '../harness.fixture.js';
+} from '../../test-support/journal.fixture.js';
+import { deferred, RecordingLogger, rejectionOf } from '../../test-support/harness.fixture.js';
 import {
   EventualModule,
   Eventually,
@@ -21,7 +21,14 @@ import {
   Produces,
   ProductionComponent,
 } from '../index.js';
-import { boot, Database, feature, moduleOf, receives, start } from './application.fixture.js';
+import {
+  boot,
+  Database,
+  feature,
+  moduleOf,
+  receives,
+  start,
+} from '../../test-support/application.fixture.js';
 
 function writer(key: typeof DB, needs: typeof DB, name: string) {
   class Writer {
@@ -176,11 +183,12 @@ describe('a shutdown with open runs', () => {
   });
 
   it('is not held for ever by a run whose disposer hangs', async () => {
-    const { closing, logger } = await withJob(async () => 'done', never<void>);
-    await advance(15_000);
+    const { closing, result } = await withJob(async () => 'done', never<void>);
+    await advance(5_000);
     expect([closing.settled, journal]).toEqual([true, ['close db: succeeded']]);
-    expect(logger.eventual('error')).toEqual([
-      'Gave up waiting for the disposers of 1 closed run(s).',
-    ]);
+    expect(await rejectionOf(result)).toMatchObject({
+      code: 'EVENTUAL_DISPOSAL',
+      methods: ['Producers.borrow'],
+    });
   });
 });

@@ -8,10 +8,10 @@ import {
   settle,
   track,
   untilAborted,
-} from '../boot/journal.fixture.js';
-import { closeAfterTest, deferred, rejectionOf } from '../harness.fixture.js';
+} from '../../test-support/journal.fixture.js';
+import { closeAfterTest, deferred, rejectionOf } from '../../test-support/harness.fixture.js';
 import { EventualBuilder, EventualModule, Eventually, Exposed, withRollback } from '../index.js';
-import { boot, Database, moduleOf, start } from './application.fixture.js';
+import { boot, Database, moduleOf, start } from '../../test-support/application.fixture.js';
 
 const broke = new Error('broke');
 const SIGNAL = 'SIGTERM';

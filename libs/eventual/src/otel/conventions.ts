@@ -1,7 +1,7 @@
 import type * as OpenTelemetry from '@opentelemetry/api';
 import type { Attributes } from '@opentelemetry/api';
 import { labelError } from '../errors/error-label.js';
-import type { MethodInfo, RunInfo } from '../run/events.js';
+import type { MethodInfo, RunInfo } from '../run/monitor/events.js';
 
 export type Api = Pick<typeof OpenTelemetry, 'context' | 'metrics' | 'trace' | 'SpanStatusCode'>;
 

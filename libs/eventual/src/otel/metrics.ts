@@ -1,7 +1,7 @@
 import type { Counter, Histogram } from '@opentelemetry/api';
 import { labelError } from '../errors/error-label.js';
-import type { Outcome } from '../graph/policies.js';
-import type { EventualEvent, MethodInfo, RunInfo } from '../run/events.js';
+import type { Outcome } from '../policies/dispose.js';
+import type { EventualEvent, MethodInfo, RunInfo } from '../run/monitor/events.js';
 import { methodAttributes, runAttributes, SCOPE, type Api } from './conventions.js';
 
 /** In seconds. The SDK's own suit milliseconds, and would put nearly everything in one bucket. */
@@ -68,6 +68,12 @@ export class Metrics {
         return this.failed(event, 'fell_back');
       case 'method.disposed':
         if (event.failed) this.failed(event, 'disposal');
+        return;
+      case 'run.started':
+      case 'method.requested':
+      case 'method.timedOut':
+      case 'method.skipped':
+        return;
     }
   }
 

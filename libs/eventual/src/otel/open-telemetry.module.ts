@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { wiringError } from '../errors/errors.js';
 import { MONITOR } from '../nest/tokens.js';
-import type { Monitor } from '../run/events.js';
+import type { Monitor } from '../run/monitor/events.js';
 import type { Api } from './conventions.js';
 import { Metrics } from './metrics.js';
 import { Spans } from './spans.js';

@@ -1,4 +1,4 @@
-import type { EventualEvent, Monitor, RunInfo } from '../run/events.js';
+import type { EventualEvent, Monitor, RunInfo } from '../run/monitor/events.js';
 
 /** Half of what nginx allows by default for all the headers of a response. */
 const LONGEST_HEADER = 2_000;

@@ -3,7 +3,7 @@ import { Module } from '@nestjs/common';
 import type { CallHandler, DynamicModule, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import type { Observable } from 'rxjs';
-import { requestScopeOf } from '../nest/request/transports.js';
+import { requestRunsOf } from '../nest/request/transports.js';
 import { MONITOR } from '../nest/tokens.js';
 import { RunTimings } from './run-timings.js';
 
@@ -45,7 +45,7 @@ class ServerTimingInterceptor implements NestInterceptor {
 
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
     if (context.getType() === 'http' && this.when(context)) {
-      const { members } = requestScopeOf(context, ServerTimingModule.name);
+      const { members } = requestRunsOf(context, ServerTimingModule.name);
       beforeHeaders(context.switchToHttp().getResponse(), () =>
         this.timings.entries(members.flatMap(({ execution }) => execution.recorder?.run ?? [])),
       );

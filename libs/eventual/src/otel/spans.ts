@@ -1,6 +1,6 @@
 import type { Context, Span, Tracer } from '@opentelemetry/api';
-import type { Outcome } from '../graph/policies.js';
-import type { EventualEvent, RunInfo } from '../run/events.js';
+import type { Outcome } from '../policies/dispose.js';
+import type { EventualEvent, RunInfo } from '../run/monitor/events.js';
 import {
   errorAttributes,
   methodAttributes,

@@ -1,8 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { beforeEach, expect, it, jest } from '@jest/globals';
-import { deferred, flush } from '../harness.fixture.js';
+import { deferred, flush } from '../../test-support/harness.fixture.js';
 import { lazy, ProductionSubcomponent, provider } from '../index.js';
-import { describeEachPath, Sketch } from './sketch.fixture.js';
+import { describeEachPath, Sketch } from '../../test-support/sketch.fixture.js';
 
 const storage = new AsyncLocalStorage<string>();
 const context = () => storage.getStore();

@@ -1,9 +1,9 @@
 import { getEventListeners } from 'node:events';
 import { describe, expect, it, jest } from '@jest/globals';
-import { flush, rejectionOf } from '../harness.fixture.js';
+import { flush, rejectionOf } from '../../test-support/harness.fixture.js';
 import { lazy, provider } from '../index.js';
 import { testComponent } from '../testing/index.js';
-import { describeEachPath, Sketch, watch } from './sketch.fixture.js';
+import { describeEachPath, Sketch, watch } from '../../test-support/sketch.fixture.js';
 
 const CANCELLED = { code: 'EVENTUAL_CANCELLED' };
 const CLOSED = { code: 'EVENTUAL_CLOSED' };

@@ -1,57 +1,81 @@
-import type { Node } from '../graph/node.js';
-import { FAILED, SETTLED, STARTED, vitalInputs, WANTED, type Step } from '../graph/plan.js';
-import type { Execution } from './execution.js';
-import type { Scheduler } from './scheduler.js';
+import type { List, Linked } from '../async/list.js';
+import { allNodes, type Node } from '../graph/node.js';
+import { closure, FAILED, isGiven, SETTLED, STARTED, SUCCEEDED, WANTED } from '../graph/plan.js';
+import { vitalNeeds, withAllUsed, type Step } from '../graph/plan.js';
+import type { Outcome } from '../policies/dispose.js';
+import type { Slots } from './scheduler.js';
+
+/** What can be seen of a run from outside. */
+export interface Observed<Run extends Linked<Run>> {
+  readonly slots: Slots;
+  readonly outcome: Outcome | undefined;
+  readonly children: List<Run> | undefined;
+  /** The calls that are under way and not direct. */
+  openCalls(): readonly { readonly step: Step; readonly isHeldBack: boolean }[];
+}
+
+export interface Progress {
+  readonly running: Node[];
+  readonly waiting: Node[];
+}
 
 /** The wanted methods that cannot start without `step`, nearest first. */
-export function blockedBy({ plan, states }: Scheduler, step: Step): Node[] {
-  const blocked = new Set(step.casualties);
-  for (const slot of blocked) for (const next of plan.steps[slot].casualties) blocked.add(next);
-  return [...blocked]
-    .filter((slot) => states[slot] & WANTED && plan.steps[slot].isMethod)
-    .map((slot) => plan.steps[slot].node);
+export function blockedBy({ plan: { steps }, states }: Slots, step: Step): Node[] {
+  return [...closure(step.failsWithIt, (slot) => steps[slot].failsWithIt)]
+    .filter((slot) => states[slot] & WANTED && steps[slot].isMethod)
+    .map((slot) => steps[slot].node);
 }
 
 /** What an unfinished run is doing. */
-export function progressOf(run: Execution): { running: Node[]; waiting: Node[] } {
-  const { plan, states } = run.scheduler;
-  const invocations = run.invocations?.items ?? [];
-  const queued = new Set(invocations.filter((each) => each.queued).map((each) => each.step));
-  const active = new Set(invocations.filter((each) => !each.queued).map((each) => each.step));
+export function progressOf<Run extends Observed<Run> & Linked<Run>>(run: Run): Progress {
+  const { plan, states } = run.slots;
+  const calls = run.openCalls();
+  const heldBack = new Set(calls.filter((call) => call.isHeldBack).map((call) => call.step));
+  const active = new Set(calls.filter((call) => !call.isHeldBack).map((call) => call.step));
   const running: Node[] = [];
   const waiting: Node[] = [];
   for (const step of plan.steps) {
-    const { kind } = step.node;
+    const { kind, lender } = step.node;
     const state = states[step.slot];
     const pending = (state & (WANTED | SETTLED)) === WANTED;
-    if (!pending && !active.has(step) && !queued.has(step)) continue;
+    if (!pending && !active.has(step) && !heldBack.has(step)) continue;
     if (kind === 'collection' || kind === 'alias' || kind === 'adapter') continue;
     const heldUp = kind === 'provider' && step.deferred.some((slot) => !(states[slot] & SETTLED));
-    const runs = step.direct ? state & STARTED : active.has(step) && !heldUp;
+    const runs = step.direct || lender ? state & STARTED : active.has(step) && !heldUp;
     (runs ? running : waiting).push(step.node);
   }
-  for (const child of run.children ?? []) {
-    if (!child.outcome) running.push(...progressOf(child).running.filter((node) => node.isMethod));
+  for (const child of run.children?.toArray() ?? []) {
+    if (child.outcome) continue;
+    for (const node of progressOf(child).running) if (node.isMethod) running.push(node);
   }
   return { running, waiting };
 }
 
 /** The step whose own failure has failed `slot`. `known` spares walking a long chain twice. */
-export function originOfFailure(
-  scheduler: Scheduler,
-  slot: number,
-  known: Map<number, Step>,
-): Step {
-  const { plan, states, values } = scheduler;
+export function originOfFailure(slots: Slots, slot: number, known: Map<number, Step>): Step {
+  const { plan, states, values } = slots;
   const path: number[] = [];
   while (!known.has(slot) && !(states[slot] & STARTED)) {
     path.push(slot);
     const error = values[slot];
-    const failedAlike = (input: number): boolean =>
-      (states[input] & FAILED) !== 0 && Object.is(values[input], error);
-    slot = vitalInputs(plan.steps[slot]).find(failedAlike)!;
+    const failedAlike = (need: number): boolean =>
+      (states[need] & FAILED) !== 0 && Object.is(values[need], error);
+    slot = vitalNeeds(plan.steps[slot]).find(failedAlike)!;
   }
   const origin = known.get(slot) ?? plan.steps[slot];
   for (const each of path) known.set(each, origin);
   return origin;
+}
+
+/** Whether the slot has been made, and nothing that it is made from is disposed with the run. */
+export function outlivesRun({ plan, states }: Slots, slot: number): boolean {
+  if (!(states[slot] & SUCCEEDED) || isGiven(plan.steps[slot].node)) return false;
+  return [...withAllUsed(plan, [slot])].every((each) => !mayBeDisposed(plan.steps[each].node));
+}
+
+/** What comes from another run counts as disposed, since that run's graph is out of sight. */
+function mayBeDisposed(node: Node): boolean {
+  const child = node.graph.children.get(node);
+  if (child) return allNodes(child).some(({ policies }) => policies.dispose !== undefined);
+  return node.policies.dispose !== undefined || node.kind === 'dependency' || !!node.lender;
 }

@@ -1,94 +1,110 @@
-import { AsyncResource } from 'node:async_hooks';
+import { onAbort } from '../async/abort.js';
+import { AsyncContext, within } from '../async/context.js';
+import { List } from '../async/list.js';
+import { Listeners, type Unlisten } from '../async/listeners.js';
+import { ignore } from '../async/thenable.js';
 import { EventualCancelledError, EventualClosedError } from '../errors/errors.js';
-import { FAILED, SETTLED, type Plan, type Step } from '../graph/plan.js';
-import type { Executor, Outcome, RunPolicies } from '../graph/policies.js';
-import { Bag } from './bag.js';
-import { arm, timeOutIfOverdue } from './deadline.js';
-import { disposeLate, type Made } from './dispose.js';
-import type { Host } from './host.js';
-import { Invocation } from './invocation.js';
-import { Limiter } from './limiter.js';
-import type { Permit } from './permit.js';
-import { Recorder, type Labels, type Trace } from './recorder.js';
-import { Scheduler, type Driver } from './scheduler.js';
-import { Teardown, type OnClosed } from './teardown.js';
+import { SETTLED, type Plan, type Step } from '../graph/plan.js';
+import type { Executor, RunPolicies } from '../graph/run-options.js';
+import type { Outcome } from '../policies/dispose.js';
+import { borrow } from './borrow.js';
+import { MethodCall } from './call/method-call.js';
+import { Deadline } from './deadline.js';
+import { outlivesRun, progressOf, type Progress } from './diagnosis.js';
+import type { OnClosed } from './dispose/closers.js';
+import { disposeLate, type Made } from './dispose/disposer.js';
+import { isReference } from './dispose/lent-values.js';
+import { Teardown } from './dispose/teardown.js';
+import { Limiter } from './limit/limiter.js';
+import { Recorder, type Labels, type Trace } from './monitor/recorder.js';
+import type { ParentLink } from './parent-link.js';
+import { DEFAULT_GRACE_PERIOD, type RunRegistry } from './run-registry.js';
+import { Scheduler, type Slots } from './scheduler.js';
 import type { Waiter } from './waiters.js';
+
+export type Parent = ParentLink<Execution>;
 
 /** What every run of one graph is set up with. */
 export interface Setup {
   readonly name: string;
-  readonly host: Host;
+  readonly registry: RunRegistry;
   readonly labels: Labels;
   readonly policies: RunPolicies;
-  childHandle(parent: Parent): unknown;
-}
-
-/** Where a child hangs in its parent. */
-export interface Parent {
-  readonly run: Execution;
-  /** The subcomponent's slot in the parent's plan. */
-  readonly anchor: number;
-  /** The place of the method that was given the handle. */
-  readonly permit?: Permit;
-  /** Set while the parent has yet to read, from its request, inputs that the child may borrow. */
-  readonly inputsRead?: Promise<unknown>;
-  /** Set when a request's handler holds the handle: it gives errors their transport's form. */
-  readonly present?: (error: unknown) => unknown;
+  /** A boot waits longer for a disposer than a component does, and logs one that hangs. */
+  readonly disposers?: { readonly timeout: number; hung(method: string): void };
+  childHandle?(parent: Parent): unknown;
 }
 
 /**
- * One run of a plan, from its start to the release of all it holds. Most fields stay `undefined`
- * in a run that uses no policy, so that such a run pays for none.
+ * How a run is asked for values. `produce` asks once and then closes it. `start` asks at any time,
+ * and a boot counts as that. A `request` does too, and each method sees the context of its asker.
  */
-export class Execution implements Driver {
-  readonly scheduler: Scheduler;
+export type Use = 'produce' | 'start' | 'request';
+
+/**
+ * One run of a plan, from its start to the release of all it holds. It joins the parts of `run/`,
+ * each of which declares the little that it needs of it. Most fields stay `undefined` in a run
+ * that uses no policy, so that such a run pays for none.
+ */
+export class Execution {
   readonly recorder: Recorder | undefined;
   readonly limiter: Limiter | undefined;
+  /** The starter's. A run needs it only if a method can be started from elsewhere. */
+  readonly context: AsyncContext | undefined;
   /** Set when the run closes. */
   outcome: Outcome | undefined;
-  /** How many entry points have been asked for and have not settled. */
-  pending = 0;
-  /** Whether an entry point has failed. */
-  failed = false;
-  /** Whether its deadline has passed. */
-  overdue = false;
-  /** The request that the run serves. */
-  origin: object | undefined;
-  invocations: Bag<Invocation> | undefined;
-  children: Set<Execution> | undefined;
+  children: List<Execution> | undefined;
   teardown: Teardown | undefined;
-  /** How many users of the run's values, outside its graph, have not finished with them. */
-  leases = 0;
-  /** Its neighbours in the host's list of open runs. */
+  references: unknown[] | undefined;
+  awaitsAbandoned: boolean;
+  /** Its neighbours among the registry's open runs, or among its parent's children. */
   older: Execution | undefined;
   newer: Execution | undefined;
+  private readonly scheduler: Scheduler;
+  private calls: List<MethodCall> | undefined;
+  private deadline: Deadline | undefined;
+  private made: Made[] | undefined;
+  /** How many entry points have been asked for and have not settled. */
+  private pending = 0;
+  private hasFailed = false;
+  /** How many users of the run's values, outside its graph, have not finished with them. */
+  private leases = 0;
+  private servedRequest: object | undefined;
   /** Why the run was aborted. */
   private reason: unknown;
-  private made: Made[] | undefined;
-  private whenClosed: (() => void)[] | undefined;
-  private whenReleased: (() => void)[] | undefined;
-  private readonly context: AsyncResource | undefined;
+  private whenClosed: Listeners | undefined;
+  private whenReleased: Listeners | undefined;
 
   constructor(
-    plan: Plan,
+    readonly plan: Plan,
     readonly setup: Setup,
-    /** False for `produce()`, which asks for one entry point and hands out nothing while open. */
-    readonly handedOut: boolean,
-    readonly parent?: Parent,
+    private readonly use: Use,
+    readonly parent: Parent | undefined = undefined,
   ) {
-    const { host, policies } = setup;
+    const { registry, policies } = setup;
     this.scheduler = new Scheduler(plan, this);
-    // Promises carry the starter's async context by themselves. It has to be captured only if a
-    // method can be started from elsewhere: by a later `get`, a handle or a queue.
-    if (handedOut || plan.reentrant) this.context = new AsyncResource('EventualRun');
+    this.awaitsAbandoned = policies.awaitAbandoned ?? false;
+    if (use === 'start' || (use === 'produce' && plan.reentrant)) this.context = new AsyncContext();
     const { concurrency } = policies;
     this.limiter = concurrency === undefined ? parent?.run.limiter : new Limiter(concurrency);
-    if (host.monitors.length > 0) {
-      this.recorder = new Recorder(host, setup.labels, parent?.run.recorder);
+    if (registry.monitors.length > 0) {
+      this.recorder = new Recorder(registry, setup.labels, parent?.run.recorder);
     }
-    if (!parent) host.admit(this);
-    else if (!parent.run.outcome) (parent.run.children ??= new Set()).add(this);
+    if (!parent) registry.opened(this);
+    else if (!parent.run.outcome) (parent.run.children ??= new List()).add(this);
     else this.abort('cancelled', parent.run.cancellation());
+  }
+
+  get name(): string {
+    return this.setup.name;
+  }
+
+  get registry(): RunRegistry {
+    return this.setup.registry;
+  }
+
+  get slots(): Slots {
+    return this.scheduler;
   }
 
   get executor(): Executor | undefined {
@@ -96,49 +112,209 @@ export class Execution implements Driver {
   }
 
   get gracePeriod(): number {
-    return (
-      this.setup.policies.gracePeriod ?? this.parent?.run.gracePeriod ?? this.setup.host.gracePeriod
-    );
+    const { policies, registry } = this.setup;
+    return policies.gracePeriod ?? this.parent?.run.gracePeriod ?? registry.gracePeriod;
+  }
+
+  /** `gracePeriod: 0` means not to wait for abandoned methods. It must not fail every disposer. */
+  get disposerTimeout(): number {
+    return (this.setup.disposers?.timeout ?? this.gracePeriod) || DEFAULT_GRACE_PERIOD;
+  }
+
+  get givesOutValues(): boolean {
+    return this.use !== 'produce';
+  }
+
+  get isLeased(): boolean {
+    return this.leases > 0;
   }
 
   /** Whether it or an ancestor has closed. A closing parent reaches its children last. */
-  get doomed(): boolean {
-    return this.outcome !== undefined || (this.parent?.run.doomed ?? false);
+  get isClosing(): boolean {
+    return this.outcome !== undefined || (this.parent?.run.isClosing ?? false);
   }
 
   /** The outcome if the run were closed now. */
   get outcomeSoFar(): Outcome {
-    if (this.failed) return 'failed';
+    if (this.hasFailed) return 'failed';
     return this.pending > 0 ? 'cancelled' : 'succeeded';
   }
 
-  request(slot: number, waiter: Waiter): void {
+  get owesAnswer(): boolean {
+    return (
+      this.scheduler.hasWaiters ||
+      (this.calls?.some((call) => call.waiter !== undefined) ?? false) ||
+      (this.children?.some((child) => child.owesAnswer) ?? false)
+    );
+  }
+
+  get origin(): object {
+    return this.parent ? this.parent.run.origin : (this.servedRequest ??= {});
+  }
+
+  // ---- Starting
+
+  /** Makes it the run of a request, whose scoped providers it then shares. */
+  serve(request: object): void {
+    this.servedRequest = request;
+  }
+
+  supply(slot: number, value: unknown): void {
+    this.scheduler.supply(slot, value);
+    if (this.parent && isReference(value)) (this.references ??= []).push(value);
+  }
+
+  /** Arms what can end the run from outside: the caller's signal, the holder and the deadline. */
+  arm(signal?: AbortSignal, awaitAbandoned = this.awaitsAbandoned): void {
+    this.awaitsAbandoned = awaitAbandoned;
+    if (this.outcome) return;
+    if (signal?.aborted) return this.cancel(signal.reason);
+    if (signal) this.onClose(onAbort(signal, () => this.cancel(signal.reason)));
+    if (this.parent?.holder) this.followHolder(this.parent);
+    const { timeout } = this.setup.policies;
+    if (timeout !== undefined) this.deadline = new Deadline(this, timeout);
+  }
+
+  private followHolder({ run: parent, holder }: Parent): void {
+    // A parent that is closing sees to its children itself, in the order that their values need.
+    this.onClose(holder!.onFailure((reason) => parent.outcome ?? this.cancel(reason)));
+    if (this.references && holder!.permit) this.onClose(holder!.permit.childGivenObject());
+  }
+
+  // ---- Asking
+
+  /** `asker` is the context that a handle or a child asks in. Only a request's run goes by it. */
+  request(slot: number, waiter: Waiter, asker?: AsyncContext): void {
     const { scheduler } = this;
-    if (this.outcome) return waiter.reject(this.refusal());
+    if (this.outcome) {
+      const isKept = this.deadline?.enforced && outlivesRun(scheduler, slot);
+      return isKept ? waiter.resolve(scheduler.values[slot]) : waiter.reject(this.refusal());
+    }
     scheduler.watch(slot, waiter);
-    if (!(scheduler.states[slot] & SETTLED) && timeOutIfOverdue(this)) return;
-    if (this.context) this.enter(() => scheduler.request(slot));
-    else scheduler.request(slot);
+    if (!(scheduler.states[slot] & SETTLED) && this.enforceDeadline()) return;
+    scheduler.request(slot, this.contextFor(asker));
   }
 
-  get(slot: number): Promise<unknown> {
-    return new Promise((resolve, reject) => this.request(slot, { resolve, reject }));
+  /** Tells `waiter` when the slot settles or the run closes, without asking for the slot. */
+  watch(slot: number, waiter: Waiter): void {
+    this.scheduler.watch(slot, waiter);
   }
 
-  /** Runs a step once more, apart from the slot's shared value. Its inputs must have settled. */
-  callAgain(step: Step): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      timeOutIfOverdue(this);
-      if (this.outcome) return reject(this.refusal());
-      const trace = this.recorder?.requested(step, true);
-      if (this.outcome) return reject(this.refusal());
-      this.enter(() => this.start(new Invocation(this, step, trace, { resolve, reject })));
-    });
+  unwatch(slot: number, waiter: Waiter): void {
+    this.scheduler.unwatch(slot, waiter);
   }
+
+  withdraw(slot: number, waiter: Waiter): void {
+    this.scheduler.unwatch(slot, waiter);
+    this.scheduler.unwant([slot]);
+  }
+
+  callAgain(step: Step, waiter: Waiter, asker?: AsyncContext): (reason: unknown) => void {
+    this.enforceDeadline();
+    const trace = this.outcome ? undefined : this.recorder?.requestedAgain(step);
+    // The deadline, or a monitor, may have closed the run.
+    if (this.outcome) return (waiter.reject(this.refusal()), ignore);
+    const call = new MethodCall(this, step, trace, this.contextFor(asker), waiter);
+    within(call.context, () => this.start(call));
+    return (reason) => call.cancel(reason);
+  }
+
+  childHandle(link: Omit<Parent, 'run'>): unknown {
+    return this.setup.childHandle!({ ...link, run: this });
+  }
+
+  entryPointAsked(): void {
+    this.pending++;
+  }
+
+  entryPointSettled(failed: boolean): void {
+    this.pending--;
+    this.hasFailed ||= failed;
+    this.answered();
+  }
+
+  answered(): void {
+    this.registry.changed();
+  }
+
+  progress(): Progress {
+    return progressOf<Execution>(this);
+  }
+
+  openCalls(): MethodCall[] {
+    return this.calls?.toArray() ?? [];
+  }
+
+  private contextFor(asker: AsyncContext | undefined): AsyncContext | undefined {
+    return this.use === 'request' ? (asker ?? new AsyncContext()) : this.context;
+  }
+
+  /** Closes the run if its deadline, or an ancestor's, has passed. */
+  private enforceDeadline(): boolean {
+    return (this.deadline?.enforce() ?? false) || (this.parent?.run.enforceDeadline() ?? false);
+  }
+
+  // ---- What the scheduler and the calls report
+
+  invoke(step: Step): void {
+    if (step.node.lender) return borrow(this, step);
+    const trace = this.recorder?.traceOf(step);
+    this.start(new MethodCall(this, step, trace, this.scheduler.contextOf(step.slot)));
+  }
+
+  wantedAgain(step: Step): void {
+    const call = this.calls && this.openCalls().find((each) => each.step === step && !each.waiter);
+    // Not at once: the scheduler is in the middle of marking what is wanted.
+    if (call) void Promise.resolve().then(() => call.resume());
+  }
+
+  succeed(step: Step, value: unknown): void {
+    this.scheduler.succeed(step, value);
+  }
+
+  fail(step: Step, error: unknown): void {
+    this.scheduler.fail(step, error);
+  }
+
+  attemptStarted(slot: number): void {
+    this.scheduler.attemptStarted(slot);
+  }
+
+  attemptCameBack(slot: number): void {
+    this.scheduler.attemptCameBack(slot);
+  }
+
+  callEnded(call: MethodCall): void {
+    this.calls!.delete(call);
+  }
+
+  keep(step: Step, value: unknown, trace?: Trace): void {
+    (this.made ??= []).push({ step, value, trace });
+  }
+
+  discard(step: Step, value: unknown, done: () => void, trace?: Trace): void {
+    disposeLate(this, { step, value, trace }, done);
+  }
+
+  cameBack(slot: number): void {
+    this.teardown!.methodCameBack(slot);
+  }
+
+  reportHungDisposer(method: string): boolean {
+    this.setup.disposers?.hung(method);
+    return this.setup.disposers !== undefined;
+  }
+
+  private start(call: MethodCall): void {
+    (this.calls ??= new List()).add(call);
+    call.start();
+  }
+
+  // ---- Closing
 
   /** The error for those who were waiting when the run closed. */
   cancellation(): unknown {
-    return this.reason ?? new EventualCancelledError(this.setup.name);
+    return this.reason ?? new EventualCancelledError(this.name);
   }
 
   /** The error for those who ask afterwards. */
@@ -146,66 +322,23 @@ export class Execution implements Driver {
     return this.reason ?? new EventualClosedError('run');
   }
 
-  enter(action: () => void): void {
-    if (!this.context) return action();
-    // Before Node 24, `AsyncLocalStorage.run` writes on the current resource, so a method must not
-    // run on the one that we capture: whatever it started meanwhile would see its context.
-    this.context.runInAsyncScope(() => new AsyncResource('EventualRun').runInAsyncScope(action));
-  }
-
-  invoke(step: Step): void {
-    this.start(new Invocation(this, step, this.recorder?.traces[step.slot]));
-  }
-
-  keep(step: Step, value: unknown, trace?: Trace): void {
-    (this.made ??= []).push({ step, value, trace, position: -1 });
-  }
-
-  arrivedLate(step: Step, succeeded: boolean, result: unknown): void {
-    const done = (): void => {
-      this.scheduler.states[step.slot] |= FAILED;
-      this.scheduler.running--;
-      this.teardown!.methodReturned(step.slot);
-    };
-    if (succeeded) disposeLate(this, step, result, undefined, done);
-    else done();
-  }
-
-  /** An attempt has come back, and its value, if it was too late, has been disposed. */
-  vacate(step: Step): void {
-    if (!step.isMethod) return;
-    this.scheduler.countAttempts(step, -1);
-    this.teardown?.methodReturned(step.slot);
-  }
-
-  /** Arms the deadline and the caller's signal. */
-  limit(signal: AbortSignal | undefined): void {
-    if (this.outcome) return;
-    if (signal || this.setup.policies.timeout !== undefined) arm(this, signal);
-  }
-
-  /** Keeps the run's values from disposal until `endLease`, or the end of the grace period. */
-  lease(): void {
+  /** Keeps the run's values from disposal until the result is called, or the grace period ends. */
+  lease(): () => void {
+    let ended = false;
     this.leases++;
+    return () => {
+      if (!ended && --this.leases === 0) this.teardown?.leasesEnded();
+      ended = true;
+    };
   }
 
-  endLease(): void {
-    if (--this.leases === 0) this.teardown?.leasesEnded();
-  }
-
-  onClose(action: () => void): void {
-    (this.whenClosed ??= []).push(action);
+  onClose(action: () => void): Unlisten {
+    return (this.whenClosed ??= new Listeners()).add(action);
   }
 
   /** Runs `action` once the run has closed, disposed its values and stopped using others'. */
-  onRelease(action: () => void): void {
-    (this.whenReleased ??= []).push(action);
-  }
-
-  releaseOthers(): void {
-    const { parent } = this;
-    if (parent?.run.children?.delete(this)) parent.run.teardown?.childReleased(parent.anchor);
-    if (this.whenReleased) for (const action of this.whenReleased) action();
+  onRelease(action: () => void): Unlisten {
+    return (this.whenReleased ??= new Listeners()).add(action);
   }
 
   /** Closes the run from outside. Whoever waits, or asks later, gets `reason`. */
@@ -213,7 +346,14 @@ export class Execution implements Driver {
     this.close(outcome, reason, undefined);
   }
 
-  /** Calls `onClosed` after the disposers, which is at once if there are none. */
+  /**
+   * Calls `onClosed` after the disposers, which is at once if there are none.
+   *
+   * The order of the steps matters, since each of the later ones runs the user's code, which may
+   * call back in. First the run is marked closed and the scheduler stopped, so nothing new starts.
+   * Then the teardown notes which methods are running, before an aborted one can come back. Then
+   * signals abort and waiters are rejected. Only after that are children closed and values disposed.
+   */
   close(outcome: Outcome, reason: unknown, onClosed: OnClosed | undefined): void {
     if (this.outcome) {
       if (this.teardown && onClosed) this.teardown.join(onClosed);
@@ -222,33 +362,38 @@ export class Execution implements Driver {
     }
     this.outcome = outcome;
     this.reason = reason;
-    const { scheduler, made, invocations } = this;
-    const { host } = this.setup;
+    const { scheduler, made, calls, registry } = this;
     const waiters = scheduler.stop();
-    host.dismiss(this);
-    if (made || scheduler.running > 0 || this.children?.size) {
+    if (!this.parent) registry.closed(this);
+    this.deadline?.clear();
+
+    if (made || scheduler.running > 0 || this.children?.isEmpty === false) {
       this.teardown = new Teardown(this, outcome, made ?? [], onClosed);
       this.made = undefined;
     }
-    if (this.whenClosed) for (const action of this.whenClosed) action();
-    if (waiters || invocations?.size) {
+
+    this.whenClosed?.fire();
+    if (waiters || calls?.isEmpty === false) {
       const why = this.cancellation();
-      for (const invocation of invocations?.takeAll() ?? []) invocation.cancel(why);
+      for (const call of this.openCalls()) call.cancel(why);
       for (const waiter of waiters ?? []) waiter.reject(why);
     }
-    if (this.teardown) {
-      this.teardown.begin(reason);
-      this.recorder?.closed(outcome);
-      return;
-    }
+
+    this.teardown?.begin(reason);
     this.recorder?.closed(outcome);
-    this.releaseOthers();
+    if (this.teardown) return;
+    this.released();
     onClosed?.(undefined);
-    host.changed();
+    registry.changed();
   }
 
-  private start(invocation: Invocation): void {
-    (this.invocations ??= new Bag()).add(invocation);
-    invocation.start();
+  released(): void {
+    const parent = this.parent?.run;
+    if (parent?.children?.delete(this)) parent.teardown?.childReleased(this);
+    this.whenReleased?.fire();
+  }
+
+  private cancel(cause: unknown): void {
+    this.abort('cancelled', new EventualCancelledError(this.name, cause));
   }
 }

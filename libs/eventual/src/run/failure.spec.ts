@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
-import { flush, rejectionOf } from '../harness.fixture.js';
+import { flush, rejectionOf } from '../../test-support/harness.fixture.js';
 import { lazy, provider, settled } from '../index.js';
-import { describeEachPath, elapse, Sketch, watch } from './sketch.fixture.js';
+import { describeEachPath, elapse, Sketch, watch } from '../../test-support/sketch.fixture.js';
 
 const error = new Error('broken');
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
-import { createApp, flush, rejectionOf } from '../harness.fixture.js';
+import { createApp, flush, rejectionOf } from '../../test-support/harness.fixture.js';
 import { lazy, ProductionSubcomponent, token } from '../index.js';
-import { describeEachPath, elapse, Sketch, watch } from './sketch.fixture.js';
+import { describeEachPath, elapse, Sketch, watch } from '../../test-support/sketch.fixture.js';
 
 const INPUT = token<unknown>('input');
 

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
-import { flush, rejectionOf } from '../harness.fixture.js';
+import { flush, rejectionOf } from '../../test-support/harness.fixture.js';
 import { intoSet, lazy, ProducerModule, Produces, ProductionComponent } from '../index.js';
 import { ProductionSubcomponent, setToken, token, type Key, type Need } from '../index.js';
 import { testComponent } from '../testing/index.js';
-import { Sketch } from './sketch.fixture.js';
+import { Sketch } from '../../test-support/sketch.fixture.js';
 
 const SIZE = 100_000;
 /** More than a recursion survives, for graphs that take longer to run. */

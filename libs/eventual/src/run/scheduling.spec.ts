@@ -1,8 +1,8 @@
 import { runInNewContext } from 'node:vm';
 import { expect, it, jest } from '@jest/globals';
-import { flush, rejectionOf } from '../harness.fixture.js';
+import { flush, rejectionOf } from '../../test-support/harness.fixture.js';
 import { lazy, provider, settled } from '../index.js';
-import { describeEachPath, elapse, watch } from './sketch.fixture.js';
+import { describeEachPath, elapse, watch } from '../../test-support/sketch.fixture.js';
 
 const after = (time: number) => () => new Promise((resolve) => setTimeout(resolve, time, time));
 

@@ -1,8 +1,8 @@
 import { beforeEach, expect, it } from '@jest/globals';
 import { Inject } from '@nestjs/common';
-import { RecordingMonitor } from '../harness.fixture.js';
+import { RecordingMonitor } from '../../test-support/harness.fixture.js';
 import { Eventually, Exposed, intoSet, setToken, token } from '../index.js';
-import { problemsOf } from '../nest/wiring/wiring.fixture.js';
+import { problemsOf } from '../../test-support/wiring.fixture.js';
 import { testBoot } from './index.js';
 
 const [HOST, ADDRESS, DB, CACHE] = ['host', 'address', 'db', 'cache'].map((name) =>

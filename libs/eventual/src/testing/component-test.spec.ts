@@ -1,9 +1,9 @@
 import { beforeEach, describe, expect, it } from '@jest/globals';
 import { Inject } from '@nestjs/common';
-import { RecordingMonitor } from '../harness.fixture.js';
+import { RecordingMonitor } from '../../test-support/harness.fixture.js';
 import { intoSet, ProducerModule, Produces, scoped, settled, setToken, token } from '../index.js';
 import { ProductionComponent, ProductionSubcomponent } from '../index.js';
-import { NOT_YET, problemsOf } from '../nest/wiring/wiring.fixture.js';
+import { NOT_YET, problemsOf } from '../../test-support/wiring.fixture.js';
 import { testComponent } from './index.js';
 
 const [RATE, PRICE, COUNT, TOTAL] = ['rate', 'price', 'count', 'total'].map((name) =>

@@ -3,17 +3,17 @@ import { ownerBinding } from '../boot/standalone.js';
 import { definitionOf } from '../declare/component-options.js';
 import { readComponent } from '../declare/read-component.js';
 import { EventualWiringError, wiringError } from '../errors/errors.js';
-import { inGraph, type Flaw } from '../errors/problem.js';
+import { inGraph, type ProblemDraft } from '../errors/problem.js';
 import type { Binding, ComponentRecord } from '../graph/binding.js';
 import { linkComponent, type Linked } from '../graph/link-component.js';
 import { allNodes, Node, type Graph } from '../graph/node.js';
-import type { Outside } from '../graph/scope.js';
+import type { Outside } from '../graph/binding-scope.js';
 import { toAsk } from '../keys/ask.js';
 import { keyName, type Key } from '../keys/key.js';
 import { singletonNode } from '../nest/wiring/wire-component.js';
-import type { Runner } from '../run/component.js';
-import { Host } from '../run/host.js';
-import { Program } from '../run/program.js';
+import type { Runner } from '../component/runner.js';
+import { RunRegistry } from '../run/run-registry.js';
+import { ComponentRunner } from '../component/component-runner.js';
 import { assertKey, GIVE_IT, misuse, Replacements } from './replacements.js';
 
 /** A component without its ties to Nest and to requests. */
@@ -40,17 +40,17 @@ export class ComponentTest<Component> extends Replacements {
     const all = [
       ...problems,
       ...construction.problems,
-      ...misuses.map((flaw) => inGraph(record.name, flaw)),
+      ...misuses.map((problem) => inGraph(record.name, problem)),
     ];
     if (all.length > 0) throw new EventualWiringError(all);
 
-    const host = new Host(new Logger('Eventual'), this.monitors);
-    const program = new Program(graph, host, await build(construction.graph));
-    const runner: Runner<Record<string, unknown>, Record<string, unknown>> = {
-      produce: (entryPoint, inputs, options) => program.produce(entryPoint, inputs, options),
-      start: (inputs, options) => program.start(inputs, options),
+    const registry = new RunRegistry(new Logger('Eventual'), { monitors: this.monitors });
+    const runner = new ComponentRunner(graph, registry, await build(construction.graph));
+    const tested: Runner<Record<string, unknown>, Record<string, unknown>> = {
+      produce: (entryPoint, inputs, options) => runner.produce(entryPoint, inputs, options),
+      start: (inputs, options) => runner.start(inputs, options),
     };
-    return runner as unknown as TestedComponent<Component>;
+    return tested as unknown as TestedComponent<Component>;
   }
 
   /** Also gathers the producer modules, at every depth. */
@@ -90,9 +90,9 @@ export class ComponentTest<Component> extends Replacements {
 
   /** A second graph, whose entry points are the `owners`, built from one another and the replacements. */
   private linkModules(name: string, modules: ReadonlySet<Key>, owners: ReadonlySet<Key>): Linked {
-    // Nest would build them all, but a flaw in one that nothing needs is no concern of this test.
+    // Nest would build them all, but a problem in one that nothing needs is no concern of this test.
     const needed = (binding: Binding): Binding =>
-      owners.has(binding.key!) ? binding : { ...binding, flaws: [] };
+      owners.has(binding.key!) ? binding : { ...binding, problems: [] };
     const record: ComponentRecord = {
       name,
       key: this.type,
@@ -103,13 +103,13 @@ export class ComponentTest<Component> extends Replacements {
       members: new Map(),
       subcomponents: [],
       policies: {},
-      flaws: [],
+      problems: [],
     };
     const { graph, problems } = linkComponent(record, this.outside());
     return { graph, problems: problems.map((problem) => ({ ...problem, chain: [] })) };
   }
 
-  private replacedInputs(graph: Graph): Flaw[] {
+  private replacedInputs(graph: Graph): ProblemDraft[] {
     return allNodes(graph)
       .filter(({ kind, key }) => kind === 'input' && this.values.has(key!))
       .map(({ name, keyName }) =>
@@ -123,7 +123,11 @@ export class ComponentTest<Component> extends Replacements {
 }
 
 async function build(construction: Graph): Promise<Map<Key, unknown>> {
-  const run = new Program(construction, new Host(new Logger('Eventual')), new Map()).start({});
+  const run = new ComponentRunner(
+    construction,
+    new RunRegistry(new Logger('Eventual')),
+    new Map(),
+  ).start({});
   const built = new Map<Key, unknown>();
   try {
     for (const [name, { key }] of construction.entryPoints) built.set(key!, await run.get(name));

@@ -1,9 +1,9 @@
 import { KeyReader } from '../declare/needs.js';
 import { EventualWiringError } from '../errors/errors.js';
-import { inGraph, type Flaw } from '../errors/problem.js';
+import { inGraph, type ProblemDraft } from '../errors/problem.js';
 import { valueBinding, type Binding } from '../graph/binding.js';
 import { keyName, type Key } from '../keys/key.js';
-import type { Monitor } from '../run/events.js';
+import type { Monitor } from '../run/monitor/events.js';
 
 export const GIVE_IT = 'Give it to the test with replace(key, value).';
 
@@ -78,7 +78,7 @@ export abstract class Replacements {
    * A replacement that replaces nothing would let a test pass against the real thing.
    * @internal
    */
-  protected idleReplacements(graph: string): Flaw[] {
+  protected idleReplacements(graph: string): ProblemDraft[] {
     const idle = (keys: Iterable<Key>, used: ReadonlySet<Key>): string[] =>
       [...keys].filter((key) => !used.has(key)).map(keyName);
     return [
@@ -100,16 +100,17 @@ export abstract class Replacements {
   }
 }
 
-export function misuse(where: string, message: string, remedy: string): Flaw {
+export function misuse(where: string, message: string, remedy: string): ProblemDraft {
   return { kind: 'invalid-declaration', where, message, remedy };
 }
 
-export function throwIfAny(graph: string, flaws: readonly Flaw[]): void {
-  if (flaws.length > 0) throw new EventualWiringError(flaws.map((flaw) => inGraph(graph, flaw)));
+export function throwIfAny(graph: string, problems: readonly ProblemDraft[]): void {
+  if (problems.length > 0)
+    throw new EventualWiringError(problems.map((problem) => inGraph(graph, problem)));
 }
 
 export function assertKey(key: unknown, place: string): void {
   const reader = new KeyReader('The test');
   reader.isBindable(key, place);
-  throwIfAny(reader.where, reader.flaws);
+  throwIfAny(reader.where, reader.problems);
 }

@@ -4,8 +4,8 @@ import type { ModuleRef } from '@nestjs/core';
 import { EventualInputError, wiringError, type InputIssue } from '../../errors/errors.js';
 import type { InputRecord } from '../../graph/binding.js';
 import { isClass } from '../../keys/key.js';
-import { isThenable } from '../../run/thenable.js';
-import type { HttpRequest, Parser, SchemaResult, Source } from './from.js';
+import { isThenable } from '../../async/thenable.js';
+import type { HttpRequest, Parser, SchemaResult, Source } from '../handlers/from.js';
 
 /** Nobody reads more, and a hostile body should not be able to buy a large answer. */
 const MOST_ISSUES = 20;

@@ -4,10 +4,10 @@ import { definitionOf } from '../../declare/component-options.js';
 import { KeyReader } from '../../declare/needs.js';
 import { wiringError } from '../../errors/errors.js';
 import { keyName, type Key } from '../../keys/key.js';
-import type { Run } from '../../run/component.js';
+import type { Run } from '../../component/runner.js';
 import { APPLICATION } from '../tokens.js';
 import { missingRoot } from '../wiring/wiring.js';
-import { recordUse } from './handler-parameters.js';
+import { recordUse } from '../handlers/handler-parameters.js';
 
 type ParameterOf<Host, Method, Index extends number> = Method extends keyof Host
   ? Host[Method] extends (...args: infer Args) => unknown
@@ -65,7 +65,7 @@ function parameter(component: Key, entryPoint: string | undefined): Decorator {
         'Name a class that extends ProductionComponent({ … }).',
       );
     }
-    if (reader.flaws.length > 0) throw wiringError(where, reader.flaws[0]);
+    if (reader.problems.length > 0) throw wiringError(where, reader.problems[0]);
 
     recordUse(host, { method, component, entryPoint });
     WrappedContext(pipeFor(component, entryPoint, where))(host, method, index);

@@ -4,32 +4,19 @@ import { EventualClosedError, EventualInputError } from '../../errors/errors.js'
 import type { InputRecord } from '../../graph/binding.js';
 import { allNodes, reachableFrom, type Node } from '../../graph/node.js';
 import type { Key } from '../../keys/key.js';
-import type { Run } from '../../run/component.js';
+import type { Run } from '../../component/runner.js';
 import { Execution } from '../../run/execution.js';
-import type { Program } from '../../run/program.js';
-import { sourcesOf } from './from.js';
+import type { ComponentRunner } from '../../component/component-runner.js';
+import { sourcesOf } from '../handlers/from.js';
 import { InputReader } from './input-reader.js';
-import { RequestRun, SHARED, type DependencyRun } from './request-run.js';
-import type { RequestScope } from './request-scope.js';
+import { RequestRunHandle, SHARED } from './request-run-handle.js';
+import type { Dependency, Needs, Reader, RequestInputs } from './request-run-handle.js';
+import type { RequestRuns } from './request-runs.js';
 import { watchHandlers } from './transport-hooks.js';
-import { requestScopeOf } from './transports.js';
-
-type Reader = Pick<InputReader, 'read'>;
-
-interface Dependency {
-  forContext(context: ExecutionContext): DependencyRun;
-}
-
-/** What a node may come to need of a request, lazy branches and children included. */
-interface Needs {
-  /** Of the inputs, in the graph. */
-  readonly positions: readonly number[];
-  /** These have inputs of their own, which must be valid before anything starts. */
-  readonly dependencies: readonly { component: Dependency; entryPoint: string }[];
-}
+import { requestRunsOf } from './transports.js';
 
 /** Gives each request its one run of a component. */
-export class RequestRunner {
+export class RequestRunner implements RequestInputs {
   /** By the position of the input in the graph. */
   readonly readers: readonly Reader[];
   /** By input: the components whose run for the same request fills it. */
@@ -39,13 +26,13 @@ export class RequestRunner {
   private readonly variesByField: boolean;
 
   constructor(
-    readonly program: Program,
+    readonly runner: ComponentRunner,
     singletons: ReadonlyMap<Key, unknown>,
     moduleRef: ModuleRef,
   ) {
-    const { name, inputs, key } = program.graph;
+    const { name, inputs, key } = runner.graph;
     // A value must not be disposed under the handler, so we have to learn when that is done.
-    if (allNodes(program.graph).some(({ policies }) => policies.dispose)) watchHandlers();
+    if (allNodes(runner.graph).some(({ policies }) => policies.dispose)) watchHandlers();
     const sources = sourcesOf(key!);
     this.readers = inputs.map((input): Reader => {
       const source = sources.get(input.name);
@@ -61,8 +48,8 @@ export class RequestRunner {
   }
 
   runFor(context: ExecutionContext): Run {
-    const scope = requestScopeOf(context, this.program.name);
-    const run = (scope.find(this) as RequestRun | undefined) ?? this.start(scope, context);
+    const runs = requestRunsOf(context, this.runner.name);
+    const run = (runs.find(this) as RequestRunHandle | undefined) ?? this.start(runs, context);
     const isField = this.variesByField && context.getType<string>() === 'graphql';
     return isField ? run.seenFrom(context) : run;
   }
@@ -71,11 +58,11 @@ export class RequestRunner {
     let needs = this.needs.get(node);
     if (!needs) {
       const reached = reachableFrom([node]);
-      const { inputs } = this.program.graph;
+      const { inputs } = this.runner.graph;
       needs = {
         positions: inputs.flatMap((input, at) => (reached.has(input.node) ? at : [])),
         dependencies: [...reached].flatMap(({ binding, graph }) => {
-          const through = graph === this.program.graph ? binding?.through : undefined;
+          const through = graph === this.runner.graph ? binding?.through : undefined;
           const component = through && this.dependencies.get(through.input);
           return component ? { component, entryPoint: through.entryPoint } : [];
         }),
@@ -85,13 +72,13 @@ export class RequestRunner {
     return needs;
   }
 
-  private start(scope: RequestScope, context: ExecutionContext): RequestRun {
-    const { program } = this;
-    const execution = new Execution(program.plan, program, true);
-    const run = new RequestRun(this, execution, scope, context);
-    if (program.host.accepting) execution.limit(undefined);
+  private start(runs: RequestRuns, context: ExecutionContext): RequestRunHandle {
+    const { runner } = this;
+    const execution = new Execution(runner.plan, runner, 'request');
+    const run = new RequestRunHandle(this, execution, runs, context);
+    if (runner.registry.accepting) execution.arm();
     else execution.abort('cancelled', new EventualClosedError('application'));
-    scope.add(this, run, execution);
+    runs.add(this, run, execution);
     return run;
   }
 }

@@ -1,20 +1,17 @@
 import type { IncomingMessage } from 'node:http';
 import type { Provider } from '@nestjs/common';
 import { ExternalContextCreator } from '@nestjs/core';
-import {
-  graphqlDriverTokenOf,
-  handlesMessages,
-  membersOf,
-  wrapHandlers,
-  wrapResolvers,
-} from '../../declare/nest-internals.js';
+import { graphqlDriverTokenOf, wrapResolvers } from '../internals/graphql.js';
+import { handlesMessages } from '../internals/messages.js';
+import { membersOf } from '../internals/records.js';
+import { wrapHandlers } from '../internals/consumers.js';
 import { WIRING } from '../tokens.js';
 import { load } from '../wiring/container.js';
 import type { Wiring } from '../wiring/wiring.js';
-import { reportOperations, type Driver } from './graphql-drivers.js';
-import { holdOperation, Operations } from './graphql-scope.js';
-import { Handling } from './handling.js';
-import { guardMessage, handleMessage } from './message-scope.js';
+import { reportOperations, type Driver } from './graphql/drivers.js';
+import { holdOperation, Operations } from './graphql/operations.js';
+import { Handling } from './http/handling.js';
+import { guardMessage, handleMessage } from './messages/messages.js';
 
 /** Lets the library know when handlers are done. An application gets only the hooks that it needs. */
 export const transportHooks: Provider = {
@@ -39,11 +36,11 @@ const isMessage = (type: string): boolean => type === 'rpc' || type === 'ws';
 
 export function watchHandlers(): void {
   wrapHandlers({
-    guards: (invocation, guards) =>
-      isMessage(invocation.type) ? guardMessage(invocation, guards) : guards(),
-    handler(invocation, handler, interceptors) {
-      const { type, args } = invocation;
-      if (isMessage(type)) return handleMessage(invocation, handler, interceptors);
+    guards: (handlerCall, guards) =>
+      isMessage(handlerCall.type) ? guardMessage(handlerCall, guards) : guards(),
+    handler(handlerCall, handler, interceptors) {
+      const { type, args } = handlerCall;
+      if (isMessage(type)) return handleMessage(handlerCall, handler, interceptors);
       if (type === 'graphql') return interceptors(() => holdOperation(args, handler()));
       // Libraries that call handlers of their own get this type by default.
       if (type !== 'http' || !isRequest(args[0])) return interceptors(handler);

@@ -1,22 +1,22 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { wiringError } from '../../errors/errors.js';
-import { httpScopeOf } from './http-scope.js';
-import type { RequestScope } from './request-scope.js';
+import { httpRunsOf } from './http/exchange.js';
+import type { RequestRuns } from './request-runs.js';
 
-/** Outside HTTP, the scope is under this key of a context's arguments, or of one of them. */
+/** Outside HTTP, the runs are under this key of a context's arguments, or of one of them. */
 export const CARRIED = Symbol.for('nestjs-eventual.carried-scope');
 
 export interface Carrier {
-  [CARRIED]?: RequestScope;
+  [CARRIED]?: RequestRuns;
 }
 
-/** The scope of the request, operation or message that `context` belongs to. */
-export function requestScopeOf(context: ExecutionContext, component: string): RequestScope {
+/** The runs of the request, operation or message that `context` belongs to. */
+export function requestRunsOf(context: ExecutionContext, component: string): RequestRuns {
   const type = context.getType<string>();
-  if (type === 'http') return httpScopeOf(context.getArgByIndex(0), context.getArgByIndex(1));
+  if (type === 'http') return httpRunsOf(context.getArgByIndex(0), context.getArgByIndex(1));
   for (const carrier of [context.getArgs(), ...argumentsOf(context)]) {
-    const scope = (carrier as Carrier | undefined)?.[CARRIED];
-    if (scope) return scope;
+    const runs = (carrier as Carrier | undefined)?.[CARRIED];
+    if (runs) return runs;
   }
   throw wiringError(component, {
     kind: 'invalid-declaration',

@@ -11,11 +11,19 @@ import {
   usesForwardRef,
   type NestModule,
   type NestProvider,
-} from '../../declare/nest-internals.js';
+} from '../internals/records.js';
+import type { Binding } from '../../graph/binding.js';
 import type { Earlier } from '../../graph/collections.js';
 import { keyName } from '../../keys/key.js';
-import type { GraphDefinition } from '../graph-module.js';
 import { APPLICATION, EXPOSES, GRAPH } from '../tokens.js';
+
+/** One call of `forRoot` or `forFeature`, as the wiring finds it in Nest's container. */
+export interface GraphDefinition {
+  readonly isRoot: boolean;
+  readonly bindings: readonly Binding[];
+  /** Known here only when no factory makes them. */
+  readonly options?: object;
+}
 
 /** The names of the providers on the way from one provider, itself excluded, to another. */
 type Path = readonly string[];

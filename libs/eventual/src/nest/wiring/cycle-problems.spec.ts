@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { forwardRef, Inject, Injectable, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { createApp } from '../../harness.fixture.js';
+import { createApp } from '../../../test-support/harness.fixture.js';
 import {
   bind,
   EventualModule,
@@ -26,7 +26,12 @@ import {
   ProductionComponent,
   ProductionSubcomponent,
 } from '../../index.js';
-import { bootProblems, build, problemsOf, wiringErrorOf } from './wiring.fixture.js';
+import {
+  bootProblems,
+  build,
+  problemsOf,
+  wiringErrorOf,
+} from '../../../test-support/wiring.fixture.js';
 
 const [A, B, C] = ['a', 'b', 'c'].map((name) => token<number>(name));
 

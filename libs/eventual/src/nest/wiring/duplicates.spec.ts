@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { Module } from '@nestjs/common';
 import { LazyModuleLoader } from '@nestjs/core';
-import { createApp } from '../../harness.fixture.js';
+import { createApp } from '../../../test-support/harness.fixture.js';
 import {
   bind,
   EventualModule,
@@ -17,7 +17,12 @@ import {
   ProductionComponent,
   ProductionSubcomponent,
 } from '../../index.js';
-import { bootProblems, build, problemsOf, wiringErrorOf } from './wiring.fixture.js';
+import {
+  bootProblems,
+  build,
+  problemsOf,
+  wiringErrorOf,
+} from '../../../test-support/wiring.fixture.js';
 
 const RATE = token<number>('rate');
 const QUOTES = mapToken<unknown, number>('quotes');

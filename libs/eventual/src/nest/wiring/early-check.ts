@@ -1,5 +1,5 @@
 import type { FactoryProvider } from '@nestjs/common';
-import { modulesOfFactory } from '../../declare/nest-internals.js';
+import { modulesOfFactory } from '../internals/records.js';
 import { Wiring } from './wiring.js';
 
 /**

@@ -1,9 +1,9 @@
 import { expect, it } from '@jest/globals';
 import { Controller, Get, Module } from '@nestjs/common';
-import { createApp } from '../../harness.fixture.js';
+import { createApp } from '../../../test-support/harness.fixture.js';
 import { from, lazy, optional, Produced, ProductionRun, token, type Run } from '../../index.js';
 import { ProducerModule, Produces, ProductionComponent } from '../../index.js';
-import { build, problemsOf } from './wiring.fixture.js';
+import { build, problemsOf } from '../../../test-support/wiring.fixture.js';
 
 const [SKU, COUPON, PRICE, PAGE, TITLE] = ['sku', 'coupon', 'price', 'page', 'title'].map((name) =>
   token<string>(name),

@@ -1,4 +1,4 @@
-import type { NestModule } from '../../declare/nest-internals.js';
+import type { NestModule } from '../internals/records.js';
 import { graphOf, isExposing } from './container.js';
 
 /**

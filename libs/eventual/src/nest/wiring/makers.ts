@@ -1,5 +1,5 @@
 import { declaredMethods } from '../../declare/declarations.js';
-import { implementationOf, type NestModule } from '../../declare/nest-internals.js';
+import { implementationOf, type NestModule } from '../internals/records.js';
 import { isClass, keyName, type Key } from '../../keys/key.js';
 import { graphOf, type Container } from './container.js';
 

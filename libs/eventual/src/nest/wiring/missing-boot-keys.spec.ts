@@ -1,10 +1,21 @@
 import { describe, expect, it } from '@jest/globals';
 import { Module } from '@nestjs/common';
-import { createApp } from '../../harness.fixture.js';
+import { createApp } from '../../../test-support/harness.fixture.js';
 import { EventualModule, Eventually, ProducerModule, Produces } from '../../index.js';
-import { bootThatNeeds, ExposedRate, PRICE, PrivateRate, RATE } from './missing-keys.fixture.js';
-import { Repo, shopThatNeeds } from './missing-keys.fixture.js';
-import { bootProblems, build, problemsOf, wiringErrorOf } from './wiring.fixture.js';
+import {
+  bootThatNeeds,
+  ExposedRate,
+  PRICE,
+  PrivateRate,
+  RATE,
+} from '../../../test-support/missing-keys.fixture.js';
+import { Repo, shopThatNeeds } from '../../../test-support/missing-keys.fixture.js';
+import {
+  bootProblems,
+  build,
+  problemsOf,
+  wiringErrorOf,
+} from '../../../test-support/wiring.fixture.js';
 
 describe('a key that a boot graph misses', () => {
   it('is reported with the chain from an exposed value', async () => {

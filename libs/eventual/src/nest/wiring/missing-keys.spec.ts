@@ -1,12 +1,18 @@
 import { describe, expect, it, jest } from '@jest/globals';
 import { Module } from '@nestjs/common';
-import { createApp } from '../../harness.fixture.js';
+import { createApp } from '../../../test-support/harness.fixture.js';
 import { bind, EventualModule, Eventually, lazy, optional, scoped, token } from '../../index.js';
 import { ProducerModule, Produces } from '../../index.js';
 import { ProductionComponent, ProductionSubcomponent } from '../../index.js';
-import { ExposedRate, PAGE, PRICE, PrivateRate, RATE } from './missing-keys.fixture.js';
-import { Repo, shopThatNeeds } from './missing-keys.fixture.js';
-import { build, problemsOf, wiringErrorOf } from './wiring.fixture.js';
+import {
+  ExposedRate,
+  PAGE,
+  PRICE,
+  PrivateRate,
+  RATE,
+} from '../../../test-support/missing-keys.fixture.js';
+import { Repo, shopThatNeeds } from '../../../test-support/missing-keys.fixture.js';
+import { build, problemsOf, wiringErrorOf } from '../../../test-support/wiring.fixture.js';
 
 describe('a key that a component misses', () => {
   it('is reported with the method, the chain and the remedy, before anything runs', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { Inject, Injectable, Module, Scope, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory, REQUEST } from '@nestjs/core';
-import { createApp } from '../../harness.fixture.js';
+import { createApp } from '../../../test-support/harness.fixture.js';
 import {
   EventualModule,
   Eventually,
@@ -17,7 +17,7 @@ import {
   ProductionComponent,
   ProductionSubcomponent,
 } from '../../index.js';
-import { bootProblems, build, problemsOf } from './wiring.fixture.js';
+import { bootProblems, build, problemsOf } from '../../../test-support/wiring.fixture.js';
 
 const [A, B] = ['a', 'b'].map((name) => token<number>(name));
 

@@ -5,9 +5,9 @@ import {
   membersOf,
   type NestModule,
   type NestProvider,
-} from '../../declare/nest-internals.js';
-import type { Flaw } from '../../errors/problem.js';
-import type { Asker } from '../../graph/scope.js';
+} from '../internals/records.js';
+import type { ProblemDraft } from '../../errors/problem.js';
+import type { Asker } from '../../graph/binding-scope.js';
 import { isClass, keyName } from '../../keys/key.js';
 import { graphOf, type Container } from './container.js';
 
@@ -24,7 +24,10 @@ export function methodWith(
 }
 
 /** What Nest would silently leave undone when it builds a class whose methods a graph calls. */
-export function ownerFlaw(provider: NestProvider, { forOwner }: Asker): Flaw | undefined {
+export function ownerProblem(
+  provider: NestProvider,
+  { forOwner }: Asker,
+): ProblemDraft | undefined {
   if (!forOwner) return undefined;
   const name = keyName(implementationOf(provider));
   const untyped = injectionPointsOf(provider).findIndex(
@@ -49,13 +52,16 @@ export function ownerFlaw(provider: NestProvider, { forOwner }: Asker): Flaw | u
 }
 
 /** Classes with boot methods that are ordinary providers, so that the methods would never run. */
-export function strandedBootClasses(container: Container, modules: Iterable<NestModule>): Flaw[] {
+export function strandedBootClasses(
+  container: Container,
+  modules: Iterable<NestModule>,
+): ProblemDraft[] {
   const isInGraph = (type: unknown): boolean =>
     container.modules.some((each) => graphOf(each)?.bindings.some(({ module }) => module === type));
   return [...modules]
     .filter((module) => !graphOf(module))
     .flatMap((module) =>
-      membersOf(module).flatMap((member): Flaw[] => {
+      membersOf(module).flatMap((member): ProblemDraft[] => {
         const type = implementationOf(member);
         const where = methodWith(member, '@Eventually.Provides', '@Eventually.Runs');
         // In a producer module, such a method is reported by its component.

@@ -1,9 +1,9 @@
 import { expect, it } from '@jest/globals';
 import { Controller, Inject, Injectable, Module, Optional } from '@nestjs/common';
-import { createApp, rejectionOf } from '../../harness.fixture.js';
+import { createApp, rejectionOf } from '../../../test-support/harness.fixture.js';
 import { EventualModule, Eventually, Exposed, token } from '../../index.js';
 import { ProducerModule, Produces, ProductionComponent } from '../../index.js';
-import { bootProblems, build, problemsOf } from './wiring.fixture.js';
+import { bootProblems, build, problemsOf } from '../../../test-support/wiring.fixture.js';
 
 const DB = token<string>('db');
 const SKU = token<string>('sku');

@@ -5,9 +5,9 @@ import {
   membersOf,
   type NestModule,
   type NestProvider,
-} from '../../declare/nest-internals.js';
+} from '../internals/records.js';
 import { inGraph, type WiringProblem } from '../../errors/problem.js';
-import type { Hint } from '../../graph/flaws.js';
+import type { Hint } from '../../graph/problems.js';
 import { toAsk } from '../../keys/ask.js';
 import { isKey, keyName, type Key } from '../../keys/key.js';
 import type { Container } from './container.js';

@@ -1,8 +1,8 @@
 import { REQUEST } from '@nestjs/core';
-import { isExported, type NestModule, type NestProvider } from '../../declare/nest-internals.js';
-import type { Flaw } from '../../errors/problem.js';
-import type { Hint } from '../../graph/flaws.js';
-import type { Asker } from '../../graph/scope.js';
+import { isExported, type NestModule, type NestProvider } from '../internals/records.js';
+import type { ProblemDraft } from '../../errors/problem.js';
+import type { Hint } from '../../graph/problems.js';
+import type { Asker } from '../../graph/binding-scope.js';
 import { keyName, type Key } from '../../keys/key.js';
 import { graphOf, type Container } from './container.js';
 import { makersOf, type Maker } from './makers.js';
@@ -105,11 +105,11 @@ export function keysNear(module: NestModule): unknown[] {
 }
 
 /** A singleton cannot hold a provider that exists once for each request. */
-export function requestScopeFlaw(
+export function requestScopeProblem(
   container: Container,
   provider: NestProvider,
   { name: where, forOwner, graph }: Asker,
-): Flaw | undefined {
+): ProblemDraft | undefined {
   const path = container.reachOf(provider).toRequestScope;
   if (!path) return undefined;
   const key = keyName(provider.token);

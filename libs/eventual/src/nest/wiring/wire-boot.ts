@@ -1,16 +1,16 @@
 import { BootLinker } from '../../boot/link-boot.js';
-import { lookUp, type NestModule, type NestProvider } from '../../declare/nest-internals.js';
-import type { Flaw, WiringProblem } from '../../errors/problem.js';
+import { lookUp, type NestModule, type NestProvider } from '../internals/records.js';
+import type { ProblemDraft, WiringProblem } from '../../errors/problem.js';
 import { duplicateMapKeys, type Share } from '../../graph/collections.js';
-import { duplicateKey, type Hint } from '../../graph/flaws.js';
+import { duplicateKey, type Hint } from '../../graph/problems.js';
 import { Node, type Graph } from '../../graph/node.js';
-import type { Asker, Outside, Scope } from '../../graph/scope.js';
+import type { Asker, Outside, BindingScope } from '../../graph/binding-scope.js';
 import type { Ask } from '../../keys/ask.js';
 import { keyName, type Key } from '../../keys/key.js';
 import { graphOf, isExposing, load, type Container } from './container.js';
 import { makersOf } from './makers.js';
-import { ownerFlaw } from './owners.js';
-import { callOf, keysNear, outOfSight, requestScopeFlaw } from './visibility.js';
+import { ownerProblem } from './owners.js';
+import { callOf, keysNear, outOfSight, requestScopeProblem } from './visibility.js';
 
 /**
  * The boot graphs that Nest loads together, as one graph: those of the application, or those of
@@ -21,7 +21,7 @@ export class BootWiring {
   /** The node behind each provider of an exposed value. */
   readonly exposed = new Map<NestProvider, Node>();
   private readonly boot = new BootLinker();
-  private readonly scopes = new Map<NestModule, Scope>();
+  private readonly scopes = new Map<NestModule, BindingScope>();
   /** The collections that these graphs expose, each with the providers that stand for it. */
   private readonly collections = new Map<Key, NestProvider[]>();
 
@@ -95,8 +95,8 @@ export class BootWiring {
     const earlier = contents.get(this.earlier.get(key)) ?? [];
     for (const provider of providers) contents.set(provider, [...earlier, ...shares]);
     for (const share of earlier.length > 0 ? shares : []) {
-      for (const [node, flaw] of duplicateMapKeys(key, [share], earlier)) {
-        linker.report(this.graph, flaw, node);
+      for (const [node, problem] of duplicateMapKeys(key, [share], earlier)) {
+        linker.report(this.graph, problem, node);
       }
     }
     const whole = scopes
@@ -110,7 +110,11 @@ export class BootWiring {
     });
   }
 
-  private find(module: NestModule, { key, form }: Ask, asker: Asker): Node | Flaw | undefined {
+  private find(
+    module: NestModule,
+    { key, form }: Ask,
+    asker: Asker,
+  ): Node | ProblemDraft | undefined {
     if (form === 'scoped') {
       return {
         kind: 'request-scope',
@@ -125,8 +129,8 @@ export class BootWiring {
     if (!provider) return undefined;
     return (
       this.exposed.get(provider) ??
-      requestScopeFlaw(this.container, provider, asker) ??
-      ownerFlaw(provider, asker) ??
+      requestScopeProblem(this.container, provider, asker) ??
+      ownerProblem(provider, asker) ??
       this.nodeFor(provider, this.collections.has(key) ? provider.host! : module, asker)
     );
   }

@@ -1,26 +1,21 @@
 import { definitionOf } from '../../declare/component-options.js';
-import {
-  contextIdOf,
-  lookUp,
-  moduleRefOf,
-  type NestModule,
-  type NestProvider,
-} from '../../declare/nest-internals.js';
+import { contextIdOf } from '../internals/context-id.js';
+import { lookUp, moduleRefOf, type NestModule, type NestProvider } from '../internals/records.js';
 import { readComponent } from '../../declare/read-component.js';
-import { inGraph, type Flaw } from '../../errors/problem.js';
+import { inGraph, type ProblemDraft } from '../../errors/problem.js';
 import type { ComponentRecord } from '../../graph/binding.js';
-import { missingKey, type Hint } from '../../graph/flaws.js';
+import { missingKey, type Hint } from '../../graph/problems.js';
 import { linkComponent, type Linked } from '../../graph/link-component.js';
 import { Node } from '../../graph/node.js';
-import { isRecord } from '../../graph/policies.js';
-import type { Asker, Outside } from '../../graph/scope.js';
+import { isRecord } from '../../policies/rules.js';
+import type { Asker, Outside } from '../../graph/binding-scope.js';
 import type { Ask } from '../../keys/ask.js';
 import { isClass, keyName, type Key } from '../../keys/key.js';
-import { sourcesOf } from '../request/from.js';
+import { sourcesOf } from '../handlers/from.js';
 import { circleOf, type Container } from './container.js';
 import { makersOf } from './makers.js';
-import { ownerFlaw } from './owners.js';
-import { keysNear, outOfSight, requestScopeFlaw } from './visibility.js';
+import { ownerProblem } from './owners.js';
+import { keysNear, outOfSight, requestScopeProblem } from './visibility.js';
 
 /** Checks a component against what its host module sees. */
 export function wireComponent(container: Container, module: NestModule, type: Key): Linked {
@@ -37,8 +32,8 @@ export function wireComponent(container: Container, module: NestModule, type: Ke
       }
       if (!provider) return asker.forOwner ? missingModule(key, asker, name, module) : undefined;
       return (
-        requestScopeFlaw(container, provider, asker) ??
-        ownerFlaw(provider, asker) ??
+        requestScopeProblem(container, provider, asker) ??
+        ownerProblem(provider, asker) ??
         singletonNode(key, asker)
       );
     },
@@ -49,8 +44,8 @@ export function wireComponent(container: Container, module: NestModule, type: Ke
     contents: (key) => container.contents.get(lookUp(module, key)) ?? [],
   };
   const { graph, problems } = linkComponent(record, outside);
-  const flaws = [...checkRequest(record), ...checkCircle(module, type)];
-  return { graph, problems: [...problems, ...flaws.map((flaw) => inGraph(name, flaw))] };
+  const own = [...checkRequest(record), ...checkCircle(module, type)];
+  return { graph, problems: [...problems, ...own.map((problem) => inGraph(name, problem))] };
 }
 
 function hintFor(container: Container, module: NestModule, key: Key, graph: string): Hint {
@@ -96,7 +91,7 @@ function missingScoped(
   module: NestModule,
   ask: Ask,
   asker: Asker,
-): Flaw | undefined {
+): ProblemDraft | undefined {
   if (ask.optional) return undefined;
   const name = keyName(ask.key);
   const own = asker.graph.nodes.find(({ key, binding }) => binding && key === ask.key);
@@ -113,19 +108,19 @@ function missingScoped(
 }
 
 /** A source for an input that does not exist would silently never be read. */
-function checkRequest({ name: where, key }: ComponentRecord): Flaw[] {
+function checkRequest({ name: where, key }: ComponentRecord): ProblemDraft[] {
   const { inputs = {} } = definitionOf(key)!.options;
-  return [...sourcesOf(key)].flatMap(([name, source]): Flaw[] => {
-    const flaw = { kind: 'invalid-option', where, key: name } as const;
+  return [...sourcesOf(key)].flatMap(([name, source]): ProblemDraft[] => {
+    const problem = { kind: 'invalid-option', where, key: name } as const;
     if (!Object.hasOwn(inputs, name)) {
       const message = `The request option of ${where} names "${name}", which is not among its inputs.`;
-      return [{ ...flaw, message, remedy: 'Rename it, or add that input.' }];
+      return [{ ...problem, message, remedy: 'Rename it, or add that input.' }];
     }
     if (source === undefined || (isRecord(source) && 'read' in source)) return [];
     const message = `The request option of ${where} has no source for "${name}".`;
     return [
       {
-        ...flaw,
+        ...problem,
         message,
         remedy: 'Use from.param, from.query, from.header, from.body or from.context.',
       },
@@ -134,7 +129,7 @@ function checkRequest({ name: where, key }: ComponentRecord): Flaw[] {
 }
 
 /** A component is built after the providers that it needs, so none of them can inject it. */
-function checkCircle(module: NestModule, type: Key): Flaw[] {
+function checkCircle(module: NestModule, type: Key): ProblemDraft[] {
   const provider = module.providers.get(type);
   const path = provider && circleOf(provider);
   if (!path) return [];
@@ -174,7 +169,12 @@ function scopedNode(provider: NestProvider, { graph }: Asker): Node {
     );
 }
 
-function missingModule(key: Key, asker: Asker, component: string, module: NestModule): Flaw {
+function missingModule(
+  key: Key,
+  asker: Asker,
+  component: string,
+  module: NestModule,
+): ProblemDraft {
   return {
     kind: 'missing-module',
     where: asker.name,

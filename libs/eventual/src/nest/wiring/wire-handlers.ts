@@ -4,14 +4,14 @@ import {
   lookUp,
   type NestModule,
   type NestProvider,
-} from '../../declare/nest-internals.js';
-import { inGraph, type Flaw, type WiringProblem } from '../../errors/problem.js';
-import { missingKey, unknownEntryPoint } from '../../graph/flaws.js';
+} from '../internals/records.js';
+import { inGraph, type ProblemDraft, type WiringProblem } from '../../errors/problem.js';
+import { missingKey, unknownEntryPoint } from '../../graph/problems.js';
 import { reachableFrom, type Graph, type Node } from '../../graph/node.js';
 import { toAsk } from '../../keys/ask.js';
 import { keyName, type Key } from '../../keys/key.js';
-import type { HandlerParameter } from '../request/handler-parameters.js';
-import { sourcesOf, type Source } from '../request/from.js';
+import type { HandlerParameter } from '../handlers/handler-parameters.js';
+import { sourcesOf, type Source } from '../handlers/from.js';
 import type { Container } from './container.js';
 import { outOfSight } from './visibility.js';
 
@@ -44,8 +44,11 @@ export function wireHandler(
   ];
 
   for (const { module: from, component, entryPoint, chain } of uses) {
-    const report = (flaw: Flaw, onwards: readonly string[] = []): void =>
-      void problems.push({ ...inGraph(keyName(component), flaw), chain: [...chain, ...onwards] });
+    const report = (problem: ProblemDraft, onwards: readonly string[] = []): void =>
+      void problems.push({
+        ...inGraph(keyName(component), problem),
+        chain: [...chain, ...onwards],
+      });
     const provider = lookUp(from, component);
     if (!provider) {
       report(missingComponent(container, from, component, where));
@@ -91,7 +94,7 @@ function wayTo(target: Node, needed: ReadonlySet<Node>): string[] {
   const neededBy = new Map<Node, Node>();
   const [entry] = needed;
   for (const node of needed) {
-    for (const next of [...node.inputs, ...node.deferred]) {
+    for (const next of [...node.waitsFor, ...node.deferred]) {
       if (next !== entry && !neededBy.has(next)) neededBy.set(next, node);
     }
   }
@@ -113,7 +116,7 @@ function missingComponent(
   module: NestModule,
   component: Key,
   where: string,
-): Flaw {
+): ProblemDraft {
   const hint = outOfSight(container, module, component) ?? {
     because: `which is not a provider of ${module.name}`,
     remedy: `Put ...${keyName(component)}.providers in the providers of ${module.name}.`,
@@ -121,7 +124,12 @@ function missingComponent(
   return missingKey(where, toAsk(component), hint);
 }
 
-function unfilledInput(where: string, component: string, entryPoint: string, input: string): Flaw {
+function unfilledInput(
+  where: string,
+  component: string,
+  entryPoint: string,
+  input: string,
+): ProblemDraft {
   return {
     kind: 'unfilled-input',
     where,

@@ -6,16 +6,16 @@ import {
   membersOf,
   type NestModule,
   type NestProvider,
-} from '../../declare/nest-internals.js';
+} from '../internals/records.js';
 import { subcomponentAsProvider } from '../../declare/subcomponent.js';
 import { EventualWiringError } from '../../errors/errors.js';
-import { condense, inGraph, type Flaw, type WiringProblem } from '../../errors/problem.js';
+import { condense, inGraph, type ProblemDraft, type WiringProblem } from '../../errors/problem.js';
 import type { Linked } from '../../graph/link-component.js';
 import { allNodes, type Graph, type Node } from '../../graph/node.js';
-import { checkOptions } from '../../graph/policies.js';
+import { checkOptions } from '../../boot/options.js';
 import { keyName, type Key } from '../../keys/key.js';
-import { handlerParametersOf } from '../request/handler-parameters.js';
-import { documentHandler } from '../request/open-api.js';
+import { handlerParametersOf } from '../handlers/handler-parameters.js';
+import { documentHandler } from './open-api.js';
 import { OPTIONS } from '../tokens.js';
 import { circleOf, Container, graphOf } from './container.js';
 import { loadedWith } from './lazy-loads.js';
@@ -26,7 +26,7 @@ import { BootWiring } from './wire-boot.js';
 import { wireComponent } from './wire-component.js';
 import { componentOf, wireHandler, type WiredHandler } from './wire-handlers.js';
 
-export function missingRoot(where: string): Flaw {
+export function missingRoot(where: string): ProblemDraft {
   return {
     kind: 'missing-module',
     where,
@@ -66,7 +66,9 @@ export class Wiring {
     const { container } = this;
     forgetMakers(container);
     const boot = new BootWiring(container, modules, this.exposedCollections());
-    const stranded = strandedBootClasses(container, modules).map((flaw) => inGraph('boot', flaw));
+    const stranded = strandedBootClasses(container, modules).map((problem) =>
+      inGraph('boot', problem),
+    );
     const problems = [stranded, boot.problems];
     const handlers: WiredHandler[] = [];
     const users: string[] = [];
@@ -89,7 +91,7 @@ export class Wiring {
     }
     problems.push(condense(handlers.flatMap((handler) => handler.problems)));
     problems.push(condense(strayInjections(container, modules)));
-    problems.push(this.checkRoot(users[0]).map((flaw) => inGraph('boot', flaw)));
+    problems.push(this.checkRoot(users[0]).map((problem) => inGraph('boot', problem)));
     return { problems: problems.flat(), boot, handlers };
   }
 
@@ -170,13 +172,13 @@ export class Wiring {
     return linked.get(type)!;
   }
 
-  private checkRoot(user: string | undefined): Flaw[] {
+  private checkRoot(user: string | undefined): ProblemDraft[] {
     const where = 'EventualModule.forRoot()';
     const roots = this.container.modules.filter((module) => graphOf(module)?.isRoot);
     if (roots.length === 0) return user ? [missingRoot(user)] : [];
-    const flaws = checkOptions(where, graphOf(roots[0])!.options ?? {});
+    const problems = checkOptions(where, graphOf(roots[0])!.options ?? {});
     if (roots.length > 1) {
-      flaws.push({
+      problems.push({
         kind: 'invalid-declaration',
         where,
         message: `${where} is imported ${roots.length} times.`,
@@ -186,7 +188,7 @@ export class Wiring {
     const { needsApplication, exposed } = this.container.reachOf(roots[0].providers.get(OPTIONS)!);
     if (needsApplication) {
       const needed = Array.from(exposed.keys(), ({ token }) => keyName(token));
-      flaws.push({
+      problems.push({
         kind: 'cycle',
         where: 'EventualModule.forRootAsync()',
         related: needed,
@@ -194,6 +196,6 @@ export class Wiring {
         remedy: 'Inject an ordinary provider, or make the value first with an EventualBuilder.',
       });
     }
-    return flaws;
+    return problems;
   }
 }

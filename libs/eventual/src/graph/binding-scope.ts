@@ -1,0 +1,281 @@
+import type { ProblemDraft } from '../errors/problem.js';
+import { optional, toAsk, type Ask } from '../keys/ask.js';
+import { keyName, tokenKind, type Key } from '../keys/key.js';
+import type { Binding } from './binding.js';
+import {
+  duplicateMapKeys,
+  gather,
+  lazyEntries,
+  shareOf,
+  type Earlier,
+  type Share,
+  type Sources,
+} from './collections.js';
+import { childKey, duplicateKey, missingKey, reboundKey, withSuggestions } from './problems.js';
+import type { Hint } from './problems.js';
+import type { Linker, Resolver } from './linker.js';
+import { first, Node, type Argument, type Graph } from './node.js';
+
+/** Who asks for a key that the graph does not bind. */
+export interface Asker {
+  readonly name: string;
+  readonly graph: Graph;
+  /** Whether the key is the class whose method the asker is. */
+  readonly forOwner: boolean;
+}
+
+/** What lies beyond a graph's own bindings: Nest, usually. */
+export interface Outside {
+  /** A node of the asker's graph, a reason why the key cannot be used, or nothing. */
+  find(ask: Ask, asker: Asker): Node | ProblemDraft | undefined;
+  /** Why the key is missing. `graph` tells a subcomponent from its ancestors. */
+  hint(key: Key, graph?: Graph): Hint;
+  /** Keys to suggest in place of a missing one. */
+  known(): Iterable<unknown>;
+  /** Every exposed contribution to a collection, when graphs pool theirs. */
+  pooled?(key: Key): readonly Share[];
+  /** What is known to be in the collection that `find` gives. */
+  contents?(key: Key): readonly Earlier[];
+}
+
+/** What asks: a node, or an entry point. */
+type Source = Node | { readonly name: string };
+
+const ABSENT: Argument<Node> = { form: 'absent' };
+
+/** Bindings that see one another: those of a component, or of one boot graph. */
+export class BindingScope implements Resolver {
+  readonly bound = new Map<Key, Node>();
+  readonly shares = new Map<Key, Share[]>();
+  private readonly children: BindingScope[] = [];
+  private readonly found = new Map<Key, Node>();
+  private readonly foundScoped = new Map<Key, Node>();
+  private readonly gathered = { value: new Map<Key, Node>(), settled: new Map<Key, Node>() };
+  private readonly borrowed = new Map<Node, Node>();
+  private readonly selves = new Map<object, Node>();
+  private readonly hints = new Map<Key, Hint>();
+  /** The first declaration that could not be read, and so may be where a missing key was meant to be. */
+  private gap: ProblemDraft | undefined;
+
+  constructor(
+    private readonly linker: Linker,
+    readonly graph: Graph,
+    private readonly outside: Outside,
+    /** For a subcomponent: the parent's scope, and the subcomponent's node in it. */
+    private readonly parent?: { readonly scope: BindingScope; readonly anchor: Node },
+  ) {
+    parent?.scope.children.push(this);
+  }
+
+  add(binding: Binding): Node {
+    const { key, part } = binding;
+    const node = new Node(this.graph, binding.kind, binding.name);
+    node.key = key;
+    node.binding = binding;
+    node.compute = binding.compute;
+    this.linker.register(node, this);
+    for (const problem of binding.problems ?? []) this.report(problem, node);
+    if (binding.unreadable) this.gap ??= binding.problems?.[0];
+    if (key === undefined) return node;
+    if (!part) return this.bind(key, node);
+    if (!this.shares.has(key)) this.shares.set(key, []);
+    this.shares.get(key)!.push(shareOf(node, part));
+    return node;
+  }
+
+  bind(key: Key, node: Node): Node {
+    const earlier = this.bound.get(key);
+    const inherited = this.parent?.scope.boundHereOrAbove(key);
+    if (earlier) this.report(duplicateKey(key, earlier.name, node.name), earlier);
+    else if (inherited) this.report(reboundKey(key, inherited, node), node);
+    if (!earlier) this.bound.set(key, node);
+    return node;
+  }
+
+  /** Call once every binding that the scope can see has been added. */
+  checkMapKeys(): void {
+    for (const [key, own] of this.shares) {
+      const given = this.boundHereOrAbove(key) ? [] : (this.outside.contents?.(key) ?? []);
+      const earlier = [...given, ...this.inheritedShares(key)];
+      for (const [node, problem] of duplicateMapKeys(key, this.unpooled(own), earlier)) {
+        this.report(problem, node);
+      }
+    }
+  }
+
+  link(node: Node): void {
+    const { method, needs } = node.binding!;
+    if (method && 'self' in method) {
+      node.owner = this.nodeForSelf(method.self);
+    } else if (method) {
+      const argument = this.resolve(toAsk(method.owner), node, true);
+      if ('of' in argument) node.owner = argument.of;
+    }
+    if (node.owner) node.waitsFor.push(node.owner);
+    for (const ask of needs) node.take(this.resolve(ask, node));
+  }
+
+  sketch(node: Node): void {
+    for (const { key, form } of node.binding!.needs) {
+      if (form === 'scoped') continue;
+      const own = [this.bound.get(key), ...(this.shares.get(key) ?? []).map((share) => share.node)];
+      const edge = form === 'lazy' || form === 'provider' || form === 'settled' ? form : 'value';
+      for (const of of own) if (of) node.take({ form: edge, of });
+    }
+  }
+
+  /** A node whose value is what `ask` asks for, needed by the entry point `name`. */
+  entry(name: string, ask: Ask): Node {
+    const argument = this.resolve(ask, { name });
+    const node =
+      argument.form === 'value'
+        ? argument.of
+        : new Node(this.graph, 'adapter', name).take(argument).computes(first);
+    this.linker.reach(node, name);
+    return node;
+  }
+
+  private resolve(ask: Ask, asker: Source, forOwner = false): Argument<Node> {
+    const { key, form } = ask;
+    if (key === AbortSignal) return { form: 'signal' };
+    if (form === 'lazyEach') return lazyEntries(this.sources(key, asker));
+    if (form === 'settledEach')
+      return { form: 'value', of: this.collection(key, asker, 'settled') };
+
+    const kind = tokenKind(key);
+    const isCollection = form !== 'scoped' && (kind === 'set' || kind === 'map');
+    const node = isCollection
+      ? this.collection(key, asker, 'value')
+      : this.find(ask, asker, forOwner);
+    if (!node) return ABSENT;
+    node.required ||= !ask.optional;
+    const isSubcomponent = this.boundHereOrAbove(key)?.kind === 'subcomponent';
+    if (form === 'value' && isSubcomponent) return { form: 'child', of: node };
+    return { form: form === 'scoped' ? 'value' : form, of: this.asValue(node) };
+  }
+
+  private find(ask: Ask, asker: Source, forOwner: boolean): Node | undefined {
+    const found = ask.form === 'scoped' ? this.foundScoped : this.found;
+    const bound = ask.form === 'scoped' ? undefined : this.boundHereOrAbove(ask.key);
+    if (bound) return this.borrow(bound);
+    if (found.has(ask.key)) return found.get(ask.key);
+
+    const answer = this.outside.find(ask, { name: asker.name, graph: this.graph, forOwner });
+    if (answer instanceof Node) {
+      found.set(ask.key, answer);
+      return answer;
+    }
+    if (answer) this.report(answer, asker);
+    else if (!ask.optional) this.reportMissing(ask, asker);
+    // One report is enough for a class, however many of its methods are needed.
+    if (forOwner) found.set(ask.key, new Node(this.graph, 'module', keyName(ask.key)));
+    return undefined;
+  }
+
+  private reportMissing(ask: Ask, asker: Source): void {
+    const { key } = ask;
+    const inChild = this.boundBelow(key);
+    if (inChild) return this.report(childKey(asker.name, ask, this.graph.name, inChild), asker);
+
+    if (!this.hints.has(key)) this.hints.set(key, this.hintFor(key));
+    const hint = this.hints.get(key)!;
+    const gap = this.lineage().find((scope) => scope.gap)?.gap;
+    if (gap && !hint.because) this.linker.blame(gap, keyName(key));
+    else this.report(missingKey(asker.name, ask, hint), asker);
+  }
+
+  private hintFor(key: Key): Hint {
+    const hint = this.outside.hint(key, this.graph);
+    if (hint.because) return hint;
+    const known = this.linker.candidates(() => [
+      ...this.lineage().flatMap((scope) => [...scope.bound.keys(), ...scope.shares.keys()]),
+      ...this.outside.known(),
+    ]);
+    return withSuggestions(hint, key, known);
+  }
+
+  private boundBelow(key: Key): Node | undefined {
+    const below = [...this.children];
+    for (const scope of below) {
+      if (scope.bound.has(key)) return scope.bound.get(key);
+      for (const child of scope.children) below.push(child);
+    }
+    return undefined;
+  }
+
+  private collection(key: Key, asker: Source, form: 'value' | 'settled'): Node {
+    let node = this.gathered[form].get(key);
+    if (!node) {
+      const sources = this.sources(key, asker);
+      const whole = form === 'value' && sources.shares.length === 0 ? sources.base : undefined;
+      node = whole ?? gather(this.graph, key, sources, form);
+      this.gathered[form].set(key, node);
+    }
+    return node;
+  }
+
+  private sources(key: Key, asker: Source): Sources {
+    const base = this.find(optional(key), asker, false);
+    if (base) base.required = true;
+    const shares = [...this.inheritedShares(key), ...this.unpooled(this.shares.get(key) ?? [])];
+    // A private contribution keeps its place among the exposed ones.
+    if (this.outside.pooled) shares.sort((a, b) => a.node.id - b.node.id);
+    return { base, shares: shares.map((share) => ({ ...share, node: this.borrow(share.node) })) };
+  }
+
+  private inheritedShares(key: Key): readonly Share[] {
+    const ancestors = this.lineage().slice(1).reverse();
+    return this.outside.pooled?.(key) ?? ancestors.flatMap((scope) => scope.shares.get(key) ?? []);
+  }
+
+  private unpooled(shares: readonly Share[]): readonly Share[] {
+    return this.outside.pooled ? shares.filter((share) => !share.exposed) : shares;
+  }
+
+  /** This graph's view of a node of an ancestor, passed down one parent at a time. */
+  private borrow(node: Node): Node {
+    if (node.graph === this.graph || !this.parent) return node;
+    let view = this.borrowed.get(node);
+    if (!view) {
+      const { scope, anchor } = this.parent;
+      const source = scope.asValue(scope.borrow(node));
+      view = new Node(this.graph, 'borrowed', node.name);
+      view.key = node.key;
+      view.lender = source;
+      anchor.deferred.push(source);
+      this.borrowed.set(node, view);
+      this.linker.reach(source, view);
+    }
+    return view;
+  }
+
+  /** A subcomponent's own node has no value, so a handle has to be made from it. */
+  private asValue(node: Node): Node {
+    if (node.kind !== 'subcomponent') return node;
+    const handle = new Node(this.graph, 'adapter', node.name);
+    return handle.take({ form: 'child', of: node }).computes(first);
+  }
+
+  private nodeForSelf(self: object): Node {
+    let node = this.selves.get(self);
+    if (!node) {
+      const type: unknown = typeof self === 'function' ? self : self.constructor;
+      node = new Node(this.graph, 'module', keyName(type));
+      node.constant = self;
+      this.selves.set(self, node);
+    }
+    return node;
+  }
+
+  private boundHereOrAbove(key: Key): Node | undefined {
+    return this.bound.get(key) ?? this.parent?.scope.boundHereOrAbove(key);
+  }
+
+  private lineage(): BindingScope[] {
+    return [this, ...(this.parent?.scope.lineage() ?? [])];
+  }
+
+  private report(problem: ProblemDraft, at: Source): void {
+    this.linker.report(this.graph, problem, at instanceof Node ? at : at.name);
+  }
+}

@@ -1,0 +1,103 @@
+import { DefaultValuePipe, ParseBoolPipe, ParseFloatPipe, ParseIntPipe } from '@nestjs/common';
+import { addApiParameters, type ApiParameter } from '../internals/swagger.js';
+import { routeOf } from '../internals/routes.js';
+import { ignore, isThenable } from '../../async/thenable.js';
+import type { InputRead, WiredHandler } from './wire-handlers.js';
+import type { Source, StandardSchema } from '../handlers/from.js';
+import { toOpenApi, type JsonSchema } from './json-schema.js';
+
+type Describable = StandardSchema['~standard'] & {
+  readonly jsonSchema?: { input(options: { target: string }): JsonSchema };
+};
+
+/** OpenAPI describes these by other means, and forbids them as parameters. */
+const RESERVED_HEADERS = ['accept', 'authorization', 'content-type'];
+
+const PIPE_TYPES = [
+  [ParseIntPipe, 'integer'],
+  [ParseFloatPipe, 'number'],
+  [ParseBoolPipe, 'boolean'],
+] as const;
+
+/** Tells `@nestjs/swagger` what a handler's component reads. What the handler documents itself stays. */
+export function documentHandler({ parameter, reads }: WiredHandler): void {
+  const { host, method, entryPoint } = parameter;
+  const handler = Reflect.get(host.prototype as object, method) as object;
+  const certain = reads.filter(({ source }) => {
+    if (entryPoint !== undefined) return true;
+    return source.in === 'path'
+      ? routeOf(host, handler)
+          .match(/(?<=:)\w+/g)
+          ?.some((name) => name === source.name)
+      : source.in !== 'body';
+  });
+  const isField = ({ source }: InputRead): boolean =>
+    source.in === 'body' && source.name !== undefined;
+  const parameters = certain.filter((read) => !isField(read)).flatMap(toParameters);
+  const fields = certain.filter(isField);
+  if (fields.length > 0) parameters.push(bodyOf(fields));
+  const distinct = parameters.filter(
+    (a, at) => parameters.findIndex((b) => a.in === b.in && a.name === b.name) === at,
+  );
+  if (distinct.length > 0) addApiParameters(handler, distinct);
+}
+
+function toParameters(read: InputRead): ApiParameter[] {
+  const { in: where, name } = read.source;
+  if (where === 'context') return [];
+  if (where === 'header' && RESERVED_HEADERS.includes(name!.toLowerCase())) return [];
+  const schema = schemaOf(read.source);
+  if (where === 'query' && name === undefined) {
+    return Object.entries(schema.properties ?? {}).map(([field, each]) => ({
+      in: where,
+      name: field,
+      required: !read.optional && (schema.required?.includes(field) ?? false),
+      description: each.description,
+      schema: each,
+    }));
+  }
+  const required = where === 'path' || isRequired(read);
+  return [{ in: where, name, required, description: schema.description, schema }];
+}
+
+function bodyOf(fields: readonly InputRead[]): ApiParameter {
+  const required = fields.filter(isRequired).map(({ source }) => source.name);
+  const properties = Object.fromEntries(
+    fields.map(({ source }) => [source.name!, schemaOf(source)]),
+  );
+  const schema = { type: 'object', properties, ...(required.length > 0 && { required }) };
+  return { in: 'body', required: required.length > 0, schema };
+}
+
+function standardOf({ parsers: [first] }: Source): Describable | undefined {
+  return first && '~standard' in first ? first['~standard'] : undefined;
+}
+
+function schemaOf(source: Source): JsonSchema {
+  try {
+    const schema = standardOf(source)?.jsonSchema?.input({ target: 'openapi-3.0' });
+    if (schema) return toOpenApi(schema);
+  } catch {
+    // The standard lets a library throw for a schema that JSON Schema cannot express.
+  }
+  const [, type] = PIPE_TYPES.find(([pipe]) => hasPipe(source, pipe)) ?? [];
+  return type ? { type } : source.in === 'body' ? {} : { type: 'string' };
+}
+
+function hasPipe({ parsers }: Source, pipe: abstract new (...args: never) => unknown): boolean {
+  return parsers.some((parser) => parser === pipe || parser instanceof pipe);
+}
+
+/** Only the schema knows whether it has a default. */
+function isRequired({ source, optional }: InputRead): boolean {
+  if (optional || hasPipe(source, DefaultValuePipe)) return false;
+  try {
+    const result = standardOf(source)?.validate(undefined);
+    if (isThenable(result)) result.then(ignore, ignore);
+    return (
+      !result || isThenable(result) || result.issues !== undefined || result.value === undefined
+    );
+  } catch {
+    return true;
+  }
+}

@@ -1,0 +1,29 @@
+import { Wrapper, type Call, type Policy, type Receiver, type Stage } from './policy.js';
+import { FUNCTION } from './rules.js';
+
+type Fallback = (error: unknown) => unknown;
+
+export const fallback: Policy<Fallback, true> = {
+  rule: FUNCTION,
+  describe: () => true,
+  label: () => 'fallback',
+  wrap: (make, inner) => (call, receiver) => new FallingBack(make, inner, call, receiver),
+};
+
+class FallingBack extends Wrapper {
+  constructor(
+    private readonly make: Fallback,
+    inner: Stage,
+    call: Call,
+    receiver: Receiver,
+  ) {
+    super(inner, call, receiver);
+  }
+
+  override failed(error: unknown): void {
+    const { call, make, receiver } = this;
+    call.fallingBack(error);
+    // Its result goes straight to the receiver, so a fallback that fails has no fallback.
+    this.run(call.substitute(() => make(error), receiver));
+  }
+}

@@ -1,0 +1,89 @@
+import type { ProblemDraft } from '../errors/problem.js';
+import { dispose, type Outcome } from './dispose.js';
+import { fallback } from './fallback.js';
+import type { Policy, Stage } from './policy.js';
+import { retry, type RetryDescription, type RetryPolicy } from './retry.js';
+import { invalidOptions, isRecord, unknownOptions } from './rules.js';
+import { timeout } from './timeout.js';
+
+/** What happens around a method that makes a `T`. Times are milliseconds. */
+export interface Policies<T = unknown> {
+  /** The limit for each attempt. It holds even if the method ignores its signal. */
+  readonly timeout?: number;
+  readonly retry?: RetryPolicy;
+  /** Stands in for the method once its last attempt has failed or timed out. */
+  readonly fallback?: (error: unknown) => T | PromiseLike<T>;
+  /** Releases the value when the run closes. `true` calls its `Symbol.asyncDispose` or `Symbol.dispose`. */
+  readonly dispose?: true | ((value: T, outcome: Outcome) => unknown);
+}
+
+/** A method's policies as plain data. */
+export interface PolicyDescriptions {
+  readonly timeout?: number;
+  readonly retry?: RetryDescription;
+  readonly fallback?: true;
+  readonly dispose?: true;
+}
+
+type Table = {
+  readonly [Name in keyof Policies]-?: Policy<
+    NonNullable<Policies[Name]>,
+    NonNullable<PolicyDescriptions[Name]>
+  >;
+};
+
+/** From the method outwards: each policy wraps those before it. */
+const TABLE: Table = { timeout, retry, fallback, dispose };
+
+const ROWS = Object.entries(TABLE) as [keyof Policies, Policy<unknown, unknown>][];
+const RULES = Object.fromEntries(ROWS.map(([name, { rule }]) => [name, rule]));
+
+/** The innermost stage: one attempt, and nothing around it. */
+export const BARE: Stage = (call, receiver) => call.attempt(receiver);
+
+/** The stages of a method, one inside the other. It is `BARE` if no policy has a say in its calls. */
+export function compose(policies: Policies): Stage {
+  return rowsOf(policies).reduce(
+    (inner, { row, setting }) => row.wrap?.(setting, inner) ?? inner,
+    BARE,
+  );
+}
+
+export function describePolicies(policies: Policies): PolicyDescriptions {
+  return Object.fromEntries(
+    rowsOf(policies).map(({ name, row, setting }) => [name, row.describe(setting)]),
+  );
+}
+
+export function labelPolicies(policies: Policies): string[] {
+  return rowsOf(policies).map(({ row, setting }) => row.label(setting));
+}
+
+/** A misspelt policy would silently not apply, so unknown names are problems too. */
+export function checkPolicies(where: string, policies: Policies): ProblemDraft[] {
+  const unknown = [
+    ...unknownOptions(where, policies, Object.keys(TABLE)),
+    ...rowsOf(policies).flatMap(({ name, row: { rule }, setting }) =>
+      rule.fields && isRecord(setting)
+        ? unknownOptions(`The ${name} of ${where}`, setting, Object.keys(rule.fields))
+        : [],
+    ),
+  ].map((problem) => ({ ...problem, where }));
+  return unknown.length > 0 ? unknown : invalidOptions(where, policies, RULES);
+}
+
+interface InUse {
+  readonly name: keyof Policies;
+  readonly row: Policy<unknown, unknown>;
+  readonly setting: unknown;
+}
+
+function rowsOf(policies: Policies): InUse[] {
+  const inUse: InUse[] = [];
+  for (const [name, row] of ROWS) {
+    const setting = policies[name];
+    // A graph is described even if its wiring is wrong, and `null` is a wiring problem.
+    if (setting !== undefined && setting !== null) inUse.push({ name, row, setting });
+  }
+  return inUse;
+}

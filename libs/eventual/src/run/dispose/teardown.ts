@@ -1,0 +1,293 @@
+import { setImmediate } from 'node:timers';
+import type { Linked, List } from '../../async/list.js';
+import { listing } from '../../errors/listing.js';
+import { isHandle } from '../../graph/handle-carriers.js';
+import { withAllUsers, type Step } from '../../graph/plan.js';
+import type { Outcome } from '../../policies/dispose.js';
+import type { Slots } from '../scheduler.js';
+import { Closers, type OnClosed } from './closers.js';
+import { DisposalOrder } from './disposal-order.js';
+import { dispose, type DisposingRun, type Made } from './disposer.js';
+import { LentValues, type Borrowing } from './lent-values.js';
+
+/** What a teardown needs of its run, and of that run's children. */
+export interface ClosedRun extends DisposingRun, Linked<ClosedRun> {
+  readonly name: string;
+  readonly slots: Slots;
+  readonly parent: { readonly run: ClosedRun; readonly anchor: number } | undefined;
+  readonly children: List<ClosedRun> | undefined;
+  readonly teardown: Teardown | undefined;
+  readonly outcome: Outcome | undefined;
+  readonly outcomeSoFar: Outcome;
+  /** False for a run of `produce()`, whose values nobody can have received while it was open. */
+  readonly givesOutValues: boolean;
+  readonly isLeased: boolean;
+  /** For a child: its inputs that may be, or contain, values of its parent. */
+  readonly references: readonly unknown[] | undefined;
+  readonly gracePeriod: number;
+  readonly awaitsAbandoned: boolean;
+  close(outcome: Outcome, reason: unknown, onClosed: OnClosed): void;
+  /** The run has disposed its values, and uses those of no other run any more. */
+  released(): void;
+}
+
+/**
+ * What is left of a closed run that has values to dispose, children, or methods still running.
+ *
+ * Three things can keep a value from its disposer: a method that received it and has not come back,
+ * a child, and a lease. `DisposalOrder` disposes each value as soon as nothing holds it. When the
+ * grace period ends, the methods and the leases stop counting.
+ *
+ * Whoever closed the run is answered when `busy` is 0: every disposer that could run has finished,
+ * and so has the closing of every child. What an abandoned method holds up is disposed after that
+ * answer, unless the run has `awaitAbandoned`. Meanwhile the teardown goes through its stages:
+ * `disposing` until the last value is gone, `lingering` until the last method and child are, and
+ * then `released`, which lets go of the parent and of the run's dependencies.
+ */
+export class Teardown {
+  private stage: 'new' | 'disposing' | 'lingering' | 'released' = 'new';
+  private readonly order: DisposalOrder;
+  private readonly closers: Closers;
+  /** By slot. A method called through `provider()` makes several values. */
+  private readonly made: (Made[] | undefined)[];
+  private undisposed: number;
+  /** Disposers under way, and children that are closing. It starts at 1 for `begin` itself. */
+  private busy = 1;
+  /**
+   * A child that is closed by its parent may have given values to the parent's methods. It is gated:
+   * its disposers wait until the parent has disposed all that was made with the child's handle.
+   */
+  private gated: boolean;
+  private lent: LentValues<ClosedRun> | undefined;
+  private childrenHadValues = false;
+  private grace: NodeJS.Timeout | undefined;
+  private expired = false;
+  /** Methods that have been told to stop get one turn of the event loop to do so. */
+  private turn: 'due' | 'running' | 'over' = 'due';
+
+  constructor(
+    private readonly run: ClosedRun,
+    private readonly outcome: Outcome,
+    made: readonly Made[],
+    onClosed: OnClosed | undefined,
+  ) {
+    const { slots, registry } = run;
+    this.order = new DisposalOrder(slots.plan, (slot) => this.disposeSlot(slot));
+    this.closers = new Closers(onClosed, registry);
+    this.made = new Array<Made[]>(slots.states.length);
+    for (const each of made) (this.made[each.step.slot] ??= []).push(each);
+    this.undisposed = made.length;
+    this.gated = run.givesOutValues && run.parent?.run.outcome !== undefined;
+    for (const slot of slots.runningSlots()) this.order.hold(slot);
+    for (const child of childrenOf(run)) this.order.hold(child.parent!.anchor);
+    registry.teardownBegan(slots.running > 0);
+  }
+
+  begin(childReason: unknown): void {
+    const { run } = this;
+    if (run.children) this.closeChildren(childReason);
+    this.stage = 'disposing';
+    this.disposeIfFree();
+    const isHeldUp = run.slots.running > 0 || run.isLeased || hasChildren(run);
+    if (isHeldUp && this.needsGrace) this.grace = setTimeout(() => this.expire(), run.gracePeriod);
+    this.done();
+  }
+
+  join(onClosed: OnClosed): void {
+    this.closers.join(onClosed);
+  }
+
+  methodCameBack(slot: number): void {
+    if (!this.expired) this.order.release(slot);
+    this.review();
+  }
+
+  childReleased(child: ClosedRun): void {
+    this.lent?.childReleased(child);
+    this.order.release(child.parent!.anchor);
+    this.review();
+  }
+
+  leasesEnded(): void {
+    this.busy++;
+    this.disposeIfFree();
+    this.done();
+  }
+
+  private get hasValues(): boolean {
+    return this.undisposed > 0 || (this.childrenHadValues && hasChildren(this.run));
+  }
+
+  private get needsGrace(): boolean {
+    return this.hasValues || (this.run.awaitsAbandoned && this.stage !== 'released');
+  }
+
+  private closeChildren(reason: unknown): void {
+    const { run } = this;
+    for (const child of childrenOf(run)) {
+      const outcome = this.outcome === 'succeeded' ? child.outcomeSoFar : 'cancelled';
+      child.close(outcome, reason, this.awaitChild());
+    }
+    const left = childrenOf(run);
+    this.childrenHadValues = left.some((child) => child.teardown?.hasValues);
+    if (this.undisposed > 0) this.lendValues(left.filter((child) => child.references));
+  }
+
+  private lendValues(borrowers: readonly ClosedRun[]): void {
+    if (borrowers.length === 0) return;
+    const { plan } = this.run.slots;
+    // A child that was given a value which is to be disposed before it cannot wait for that.
+    const anchors = borrowers.map((child) => child.parent!.anchor);
+    const madeWithHandles = [...withAllUsers(plan, anchors)].flatMap(
+      (slot) => this.made[slot] ?? [],
+    );
+    const early = new Set(madeWithHandles.map(({ value }) => value));
+    for (const { references, teardown } of borrowers) {
+      if (references!.some((each) => early.has(each))) teardown?.openGate(this);
+    }
+    const left = childrenOf(this.run).filter((child) => child.references);
+    const loans = left.map((child): [ClosedRun, Borrowing] => [
+      child,
+      { anchor: child.parent!.anchor, isGated: child.teardown?.gated ?? false },
+    ]);
+    this.lent = new LentValues(plan, this.order, new Map(loans));
+  }
+
+  /** A child's disposers count as this run's: it waits for them, and reports their errors. */
+  private awaitChild(): OnClosed {
+    this.busy++;
+    return (error) => {
+      error?.methods.forEach((method, at) => this.closers.record(method, error.errors[at]));
+      this.done();
+    };
+  }
+
+  private openGate(parent: Teardown): void {
+    if (!this.gated) return;
+    this.gated = false;
+    this.closers.takeOver(parent.awaitChild());
+    this.leasesEnded();
+  }
+
+  /** Stops waiting for methods and leases. Disposers, the children's too, still count. */
+  private expire(): void {
+    if (this.expired) return;
+    const { run } = this;
+    if (run.awaitsAbandoned) reportAbandoned(run);
+    this.expired = true;
+    this.busy++;
+    const running = run.slots.runningSlots();
+    for (const child of childrenOf(run)) child.teardown?.expire();
+    for (const slot of running) this.order.release(slot);
+    this.disposeIfFree();
+    this.done();
+  }
+
+  private disposeIfFree(): void {
+    if (this.stage === 'new' || this.gated) return;
+    if (this.expired || !this.run.isLeased) this.order.begin();
+  }
+
+  private disposeSlot(slot: number): void {
+    const { run } = this;
+    if (run.children && run.slots.plan.steps[slot].node.kind === 'subcomponent') {
+      for (const { parent, teardown } of childrenOf(run)) {
+        if (parent!.anchor === slot) teardown?.openGate(this);
+      }
+    }
+    const values = this.made[slot];
+    if (!values) return;
+    for (const made of values.reverse()) {
+      this.busy++;
+      this.order.hold(slot);
+      dispose(run, made, this.outcome, (failure) => {
+        if (failure) this.closers.record(made.step.node.name, failure.error);
+        this.undisposed--;
+        this.order.release(slot);
+        this.done();
+      });
+    }
+  }
+
+  private done(): void {
+    this.busy--;
+    this.review();
+  }
+
+  private review(): void {
+    const { run } = this;
+    if (this.busy === 0) {
+      // Before the answer, so that a closing parent starts its own disposers while it still waits.
+      this.advance();
+      if (this.mayAnswer()) this.closers.answer();
+      run.registry.changed();
+    }
+    if (this.grace && !this.needsGrace) clearTimeout(this.grace);
+  }
+
+  private advance(): void {
+    const { run } = this;
+    if (this.stage === 'disposing' && this.undisposed === 0) {
+      this.stage = 'lingering';
+      run.registry.valuesDisposed();
+    }
+    const isIdle = (this.expired || run.slots.running === 0) && !hasChildren(run);
+    if (this.stage === 'lingering' && isIdle) {
+      this.stage = 'released';
+      run.registry.teardownEnded();
+      run.released();
+    }
+  }
+
+  private mayAnswer(): boolean {
+    const { run } = this;
+    if (this.busy > 0) return false;
+    if (this.stage === 'released' || !this.closers.isWaiting) return true;
+    if (run.awaitsAbandoned && !this.gated) return false;
+    if (run.slots.running === 0) return true;
+    if (this.turn === 'due') this.turn = mayStopInTime(run) ? this.startTurn() : 'over';
+    return this.turn === 'over';
+  }
+
+  /** One `setImmediate` could fire before the event loop has polled for I/O, so it takes two. */
+  private startTurn(): 'running' {
+    const end = (): void => {
+      this.turn = 'over';
+      this.review();
+    };
+    setImmediate(() => setImmediate(end));
+    return 'running';
+  }
+}
+
+function childrenOf({ children }: ClosedRun): readonly ClosedRun[] {
+  return children?.toArray() ?? [];
+}
+
+function hasChildren({ children }: ClosedRun): boolean {
+  return children !== undefined && !children.isEmpty;
+}
+
+/** Whether a running method can have heard of the close, and a disposer may be waiting for it. */
+function mayStopInTime(run: ClosedRun): boolean {
+  const { steps } = run.slots.plan;
+  const hears = ({ args }: Step): boolean =>
+    args.some((arg) => arg.form === 'signal' || isHandle(arg));
+  const disposes = (each: ClosedRun | undefined): boolean =>
+    each !== undefined && (each.slots.plan.disposes || disposes(each.parent?.run));
+  const mayDispose = disposes(run) || childrenOf(run).some((child) => child.slots.plan.disposes);
+  return mayDispose && run.slots.runningSlots().some((slot) => hears(steps[slot]));
+}
+
+function reportAbandoned(run: ClosedRun): void {
+  const methodsIn = (each: ClosedRun): string[] => [
+    ...each.slots.runningSlots().map((slot) => each.slots.plan.steps[slot].node.name),
+    ...childrenOf(each).flatMap(methodsIn),
+  ];
+  const methods = methodsIn(run);
+  const subject = methods.length > 0 ? listing(methods) : 'the users of its values';
+  run.registry.log.warn(
+    `${run.name} stopped waiting for ${subject} after its gracePeriod of ${run.gracePeriod} ms. ` +
+      'Pass the AbortSignal on to what is slow, or raise gracePeriod.',
+  );
+}
