@@ -2,9 +2,14 @@ import { availableParallelism } from 'node:os';
 
 /** Nest 12 is ESM-only, so Jest runs in ESM mode and SWC compiles the decorators. */
 export default {
-  testEnvironment: 'node',
+  testEnvironment: '<rootDir>/test/leak-check.environment.js',
   // Jest leaves one core free, which on two cores doubles the time.
   maxWorkers: Math.max(2, availableParallelism() - 1),
+  // Node never frees a test file's ES modules, so a worker's heap would grow past a gigabyte.
+  workerIdleMemoryLimit: '512MB',
+  // Freeing a large heap can outlast the default 500 ms, which Jest would report as a leak.
+  // The environment above finds the real ones.
+  workerGracefulExitTimeout: 5000,
   roots: ['<rootDir>/libs', '<rootDir>/apps', '<rootDir>/test'],
   testRegex: '\\.(e2e-)?spec\\.ts$',
   extensionsToTreatAsEsm: ['.ts'],
