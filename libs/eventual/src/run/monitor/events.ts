@@ -41,8 +41,9 @@ interface Times {
 }
 
 /**
- * Everything that monitors hear. Each requested call ends in exactly one of `succeeded`, `failed`,
+ * The life of runs and calls. Each requested call ends in exactly one of `succeeded`, `failed`,
  * `skipped` and `cancelled`. Times are milliseconds. No event carries a value or an input.
+ * This union never gains a member, so a `switch` over it may be exhaustive.
  */
 export type EventualEvent =
   | RunEvent<'run.started'>
@@ -71,8 +72,37 @@ export type EventualEvent =
       readonly error?: unknown;
     });
 
+/** What a policy tells of a call. */
+export type PolicyFact =
+  /**
+   * The caller's batch is being sent, with `size` distinct keys from `runs` root runs. Every caller
+   * hears of it, and `first` is true for one of them.
+   */
+  | {
+      readonly type: 'method.batched';
+      readonly size: number;
+      readonly runs: number;
+      readonly shared: boolean;
+      readonly first: boolean;
+    }
+  /** The caller gets a kept value or, if `inFlight`, joins a call that is under way. */
+  | { readonly type: 'method.cacheHit'; readonly inFlight: boolean }
+  | { readonly type: 'method.cacheMissed' }
+  /** `attempt` is about to start, while the one before it still runs. */
+  | { readonly type: 'method.hedged'; readonly attempt: number }
+  /** An extra attempt was due and was not made, because the method has used up its budget. */
+  | { readonly type: 'method.overBudget'; readonly policy: 'retry' | 'hedge' };
+
+/**
+ * What monitors can hear besides the events. Later releases may add members to this union, so
+ * ignore a `type` that you do not know.
+ */
+export type EventualDetail = Omit<MethodEvent<string>, 'type'> & PolicyFact;
+
 export interface Monitor {
   onEvent(event: EventualEvent): void;
+  /** Details and events arrive in the one order in which they happened. */
+  onDetail?(detail: EventualDetail): void;
   /**
    * Calls `proceed` at once, inside whatever async context the method should see, such as its
    * span. It cannot change or delay the result: that is what an executor is for.

@@ -3,7 +3,7 @@ import { describeGraph, type GraphDescription } from '../../describe/description
 import type { Graph, Node } from '../../graph/node.js';
 import type { Step } from '../../graph/plan.js';
 import type { Outcome } from '../../policies/dispose.js';
-import type { EventualEvent, MethodInfo, Monitor, RunInfo } from './events.js';
+import type { EventualEvent, MethodInfo, Monitor, PolicyFact, RunInfo } from './events.js';
 import { isThenable } from '../../async/thenable.js';
 
 type Started = Extract<EventualEvent, { type: 'method.started' }>;
@@ -175,6 +175,17 @@ export class Recorder {
 
   fellBack(trace: Trace, error: unknown): void {
     this.emit({ type: 'method.fellBack', ...this.about(trace), error });
+  }
+
+  detail(trace: Trace, fact: PolicyFact): void {
+    const detail = { ...fact, ...this.about(trace) };
+    for (const monitor of this.audience.monitors) {
+      try {
+        this.blameIfRejected(monitor, monitor.onDetail?.(detail));
+      } catch (error) {
+        this.blame(monitor, error);
+      }
+    }
   }
 
   ended(trace: Trace, type: 'method.succeeded' | 'method.cancelled'): void {
