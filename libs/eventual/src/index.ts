@@ -33,6 +33,7 @@ export { bind, type Binder, type BindingDefinition } from './declare/bind.js';
 export { ProductionSubcomponent } from './declare/subcomponent.js';
 export { ProductionComponent } from './nest/production-component.js';
 export type { Component, ComponentClass } from './nest/production-component.js';
+export type { OnDisconnect } from './declare/on-disconnect.js';
 export type { Run, Runner, RunOptions } from './component/runner.js';
 
 // Requests

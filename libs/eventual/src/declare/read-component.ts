@@ -8,6 +8,7 @@ import type { Run } from '../component/runner.js';
 import { readBinding } from './bind.js';
 import { definitionOf, type GraphOptions } from './component-options.js';
 import { KeyReader } from './needs.js';
+import { ON_DISCONNECT } from './on-disconnect.js';
 import { expandModules } from './producer-module.js';
 import { membersBinding } from './read-class.js';
 import { readMethods } from './read-methods.js';
@@ -46,12 +47,9 @@ export function readComponent(type: Key, replaceModule?: (module: Key) => Key): 
       ] as const,
   );
   const policies: RunPolicies = Object.fromEntries(POLICIES.map((each) => [each, options[each]]));
-  const known = [
-    ...LISTS,
-    ...TABLES,
-    ...POLICIES,
-    ...(definition.kind === 'component' ? ['request'] : []),
-  ];
+  const isRoot = definition.kind === 'component';
+  const known = [...LISTS, ...TABLES, ...POLICIES, ...(isRoot ? ['request', 'onDisconnect'] : [])];
+  const rules = isRoot ? { ...RUN_RULES, onDisconnect: ON_DISCONNECT } : RUN_RULES;
   const problems = [...unknownOptions(name, options, known), ...sources.problems];
   return {
     name,
@@ -68,7 +66,7 @@ export function readComponent(type: Key, replaceModule?: (module: Key) => Key): 
     members: new Map(members.map((each) => [each, membersBinding(each)])),
     subcomponents: [...new Set(subcomponents)].map((child) => readComponent(child, replaceModule)),
     policies,
-    problems: [...reader.problems, ...invalidOptions(name, policies, RUN_RULES)],
+    problems: [...reader.problems, ...invalidOptions(name, options, rules)],
   };
 }
 

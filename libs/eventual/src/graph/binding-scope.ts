@@ -151,7 +151,10 @@ export class BindingScope implements Resolver {
     node.required ||= !ask.optional;
     const isSubcomponent = this.boundHereOrAbove(key)?.kind === 'subcomponent';
     if (form === 'value' && isSubcomponent) return { form: 'child', of: node };
-    return { form: form === 'scoped' ? 'value' : form, of: this.asValue(node) };
+    return {
+      form: form === 'scoped' || form === 'batched' ? 'value' : form,
+      of: this.asValue(node),
+    };
   }
 
   private find(ask: Ask, asker: Source, forOwner: boolean): Node | undefined {

@@ -27,6 +27,11 @@ export interface Binding {
   /** A binding has a `method` or a `compute`, except for an input, which is given. */
   readonly method?: Method;
   readonly compute?: (args: unknown[]) => unknown;
+  /** For a producer: its function, which takes the values of `needs` under these names. */
+  readonly named?: {
+    readonly names: readonly string[];
+    readonly make: (values: Record<string, unknown>) => unknown;
+  };
   /** For a result that is not done when its promise is: gives what else has to be waited for. */
   readonly awaits?: (result: unknown, signal: () => AbortSignal) => unknown;
   readonly policies?: Policies;
@@ -46,6 +51,8 @@ export interface InputRecord {
   readonly name: string;
   readonly key: Key;
   readonly optional: boolean;
+  /** Set when the component does not list it: only what reaches it requires it. */
+  readonly inferred?: true;
   /** Set when the input is a run of this other component. */
   readonly dependency?: Key;
 }

@@ -8,6 +8,8 @@ import { BindingScope, type Outside } from './binding-scope.js';
 export interface Linked {
   readonly graph: Graph;
   readonly problems: readonly WiringProblem[];
+  /** What is allowed, but is likely a mistake. */
+  readonly warnings?: readonly WiringProblem[];
 }
 
 interface Level {
@@ -39,7 +41,7 @@ export function linkComponent(root: ComponentRecord, outside: Outside): Linked {
     }
   }
   for (const level of levels) addWaysIn(linker, level);
-  return { graph, problems: linker.finish() };
+  return { graph, problems: linker.finish(), warnings: linker.warnings };
 }
 
 function addBindings(linker: Linker, { record, scope, inherited }: Level): void {

@@ -11,6 +11,12 @@ export interface Resolver {
   sketch(node: Node): void;
 }
 
+interface Finding {
+  readonly graph: Graph;
+  readonly problem: ProblemDraft;
+  readonly at?: Node | string;
+}
+
 const LONGEST_CHAIN = 30;
 /** Each suggestion costs a pass over all keys, so a huge graph gets only a few. */
 const MOST_COMPARISONS = 100_000;
@@ -19,7 +25,8 @@ const MOST_COMPARISONS = 100_000;
 export class Linker {
   private readonly unlinked = new Map<Node, Resolver>();
   private readonly reached: Node[] = [];
-  private readonly problems: { graph: Graph; problem: ProblemDraft; at?: Node | string }[] = [];
+  private readonly problems: Finding[] = [];
+  private readonly doubts: Finding[] = [];
   private readonly explained = new Map<ProblemDraft, Set<string>>();
   private readonly entryPoints = new Map<Node, string>();
   private comparisons = 0;
@@ -46,6 +53,11 @@ export class Linker {
     this.problems.push({ graph, problem, at });
   }
 
+  /** The same for something that is allowed, but is likely a mistake. */
+  warn(graph: Graph, problem: ProblemDraft, at?: Node | string): void {
+    this.doubts.push({ graph, problem, at });
+  }
+
   /** Mentions a missing key in the report of its likely cause, instead of in one of its own. */
   blame(cause: ProblemDraft, key: string): void {
     this.explained.set(cause, (this.explained.get(cause) ?? new Set<string>()).add(key));
@@ -63,8 +75,17 @@ export class Linker {
 
     const graphs = new Set([...this.reached, ...this.unlinked.keys()].map((node) => node.graph));
     for (const graph of graphs) this.reportCycles(graph);
+    return this.located(this.problems);
+  }
+
+  /** Complete once `finish` has been called. */
+  get warnings(): WiringProblem[] {
+    return this.located(this.doubts);
+  }
+
+  private located(findings: readonly Finding[]): WiringProblem[] {
     return condense(
-      this.problems.map(({ graph, problem, at }) => ({
+      findings.map(({ graph, problem, at }) => ({
         ...problem,
         message: this.messageOf(problem),
         graph: graph.name,

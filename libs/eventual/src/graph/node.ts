@@ -47,6 +47,8 @@ export class Node {
   readonly deferred: Node[] = [];
   /** For a borrowed value: the parent's node that has it. */
   lender?: Node;
+  /** For an `each`, whose arguments are the list and the anchor of its elements' graph. */
+  each?: { readonly settled: boolean; readonly concurrency?: number };
   /** For a Nest provider: the other providers through which it needs each `deferred` node. */
   via?: Map<Node, readonly string[]>;
   /** The first node, or the entry point, found to need this one. Unset if nothing does. */

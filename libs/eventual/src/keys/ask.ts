@@ -2,7 +2,7 @@ import type { MapToken, SetToken } from './collection.js';
 import { keyName, type Key } from './key.js';
 
 export type Form =
-  'value' | 'lazy' | 'provider' | 'settled' | 'settledEach' | 'lazyEach' | 'scoped';
+  'value' | 'lazy' | 'provider' | 'settled' | 'settledEach' | 'lazyEach' | 'scoped' | 'batched';
 
 /** A key together with the form in which a method wants it. The method receives a `T`. */
 export interface Ask<T = unknown> {
@@ -77,6 +77,11 @@ export function lazyEach<K, V>(map: MapToken<K, V>): Ask<ReadonlyMap<K, Lazy<V>>
 /** A `Scope.REQUEST` or transient Nest provider, resolved for this run's request. */
 export function scoped<T>(key: Key<T>): Ask<T> {
   return ask('scoped', key);
+}
+
+/** The distinct values of the key in all the runs that wait for the method, for one call. */
+export function batched<T>(key: Key<T>): Ask<readonly T[]> {
+  return ask('batched', key);
 }
 
 /** The ask as its author wrote it. */

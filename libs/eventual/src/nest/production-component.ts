@@ -1,4 +1,5 @@
-import { Inject, Optional, type ExecutionContext, type Provider } from '@nestjs/common';
+import { Inject, Optional } from '@nestjs/common';
+import type { ArgumentsHost, ExecutionContext, Provider } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import {
   defineComponent,
@@ -9,6 +10,7 @@ import {
   type Needs,
   type None,
 } from '../declare/component-options.js';
+import type { OnDisconnect } from '../declare/on-disconnect.js';
 import { readComponent } from '../declare/read-component.js';
 import { wiringError } from '../errors/errors.js';
 import type { ComponentRecord } from '../graph/binding.js';
@@ -32,12 +34,14 @@ export interface ComponentOptions<
   readonly request?: NoInfer<{
     readonly [Name in keyof Inputs]?: RequestSource<ValueOf<Inputs[Name]> | undefined>;
   }>;
+  /** What becomes of a request's run when its client leaves. It comes before that of `forRoot`. */
+  readonly onDisconnect?: OnDisconnect;
 }
 
 /** A singleton that runs one graph, any number of times at once. */
 export interface Component<Inputs, EntryPoints> extends Runner<Inputs, EntryPoints> {
-  /** The request's own run, which its guards, interceptors and parameters share. It closes itself. */
-  forContext(context: ExecutionContext): Run<EntryPoints>;
+  /** The request's own run, which its guards, parameters and filters share. It closes itself. */
+  forContext(context: ArgumentsHost): Run<EntryPoints>;
 }
 
 export interface ComponentClass<Inputs, EntryPoints> {
@@ -90,8 +94,8 @@ function componentClass(options: GraphOptions): Key {
       return this.#runner.start(inputs, runOptions);
     }
 
-    forContext(context: ExecutionContext): Run {
-      return this.#requests.runFor(context);
+    forContext(context: ArgumentsHost): Run {
+      return this.#requests.runFor(context as ExecutionContext);
     }
   }
 
