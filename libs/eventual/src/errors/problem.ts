@@ -1,5 +1,6 @@
 import { listing } from './listing.js';
 
+/** A later release may add kinds. */
 export type ProblemKind =
   | 'missing-key'
   | 'duplicate-key'
@@ -12,7 +13,14 @@ export type ProblemKind =
   | 'unfilled-input'
   | 'invalid-key'
   | 'invalid-option'
-  | 'invalid-declaration';
+  | 'invalid-declaration'
+  // The rest are warnings, and errors only under `strict`.
+  | 'unset-disconnect'
+  | 'unvalidated-input'
+  | 'missing-parameter'
+  | 'inherited-module'
+  | 'optional-value'
+  | 'nest-internals';
 
 /** One thing wrong with a graph. */
 export interface WiringProblem {
@@ -65,6 +73,33 @@ export function condense(problems: readonly WiringProblem[]): WiringProblem[] {
   });
 }
 
+/** The cause, the way to it and the remedy, a line each. */
+export function formatProblem({ message, chain, remedy }: WiringProblem): string {
+  return [
+    // Names such as `the input "sku" of Page` may open a sentence.
+    message.replace(/^the /, 'The '),
+    ...(chain.length > 1 ? [`Chain: ${chain.join(' → ')}`] : []),
+    `Fix: ${remedy}`,
+  ].join('\n');
+}
+
+/** The text after its label, with its other lines indented to match. */
+export function labelled(label: string, text: string): string {
+  return label + text.replaceAll('\n', `\n${' '.repeat(label.length)}`);
+}
+
+/** Without those that say the same, as when two modules provide one component. */
+export function distinct(problems: readonly WiringProblem[]): WiringProblem[] {
+  return [...new Map(problems.map((problem) => [formatProblem(problem), problem])).values()];
+}
+
+export function logWarnings(
+  log: { warn(message: string): void },
+  warnings: readonly WiringProblem[],
+): void {
+  for (const warning of warnings) log.warn(formatProblem(warning));
+}
+
 /** Beyond this a message is no longer read, and would only flood the log. */
 const MOST_PRINTED = 100;
 
@@ -74,15 +109,8 @@ export function formatProblems(problems: readonly WiringProblem[]): string {
   const subject = graphs.length === 1 ? only : 'The application';
   const count = problems.length === 1 ? '1 problem' : `${problems.length} problems`;
   const items = problems.slice(0, MOST_PRINTED).map((problem, index) => {
-    // Names such as `the input "sku" of Page` may open a sentence.
-    const message = problem.message.replace(/^the /, 'The ');
-    const lines = [
-      graphs.length === 1 ? message : `[${problem.graph}] ${message}`,
-      ...(problem.chain.length > 1 ? [`Chain: ${problem.chain.join(' → ')}`] : []),
-      `Fix: ${problem.remedy}`,
-    ];
-    const label = `${index + 1}. `;
-    return label + lines.join('\n').replaceAll('\n', `\n${' '.repeat(label.length)}`);
+    const text = formatProblem(problem);
+    return labelled(`${index + 1}. `, graphs.length === 1 ? text : `[${problem.graph}] ${text}`);
   });
   if (problems.length > MOST_PRINTED) {
     items.push(`The other ${problems.length - MOST_PRINTED} are in the error's problems.`);

@@ -1,6 +1,7 @@
 import { Logger } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import { Boot } from '../boot/boot.js';
+import type { OnDisconnect } from '../declare/on-disconnect.js';
 import { wiringError } from '../errors/errors.js';
 import type { Key } from '../keys/key.js';
 import { RunRegistry } from '../run/run-registry.js';
@@ -21,6 +22,8 @@ interface Started {
 
 /** The library as it runs in one Nest application: what its providers and components call. */
 export class Application {
+  /** The root's setting. A component's own comes before it. */
+  readonly onDisconnect: OnDisconnect | undefined;
   private readonly boots = new WeakMap<BootWiring, Started>();
 
   private constructor(
@@ -28,7 +31,9 @@ export class Application {
     readonly wiring: Wiring,
     private readonly options: EventualRootOptions,
     private readonly registry: RunRegistry,
-  ) {}
+  ) {
+    this.onDisconnect = wiring.container.settings.onDisconnect;
+  }
 
   static async create(
     lifecycle: Lifecycle,

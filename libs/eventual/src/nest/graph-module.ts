@@ -5,7 +5,7 @@ import { isCustomProvider, readBootProviders } from '../declare/read-boot.js';
 import type { Binding } from '../graph/binding.js';
 import { isClass, type Key } from '../keys/key.js';
 import { requireApplication, type Application } from './application.js';
-import { strayOptions, type EventualFeatureOptions } from './module-options.js';
+import { strayOptions, type EventualFeatureOptions, type RootSettings } from './module-options.js';
 import { APPLICATION, EXPOSES, GRAPH } from './tokens.js';
 import type { GraphDefinition } from './wiring/container.js';
 
@@ -13,6 +13,7 @@ interface RootExtras {
   readonly bindings: readonly Binding[];
   readonly collections: readonly Key[];
   readonly options?: object;
+  readonly settings: RootSettings;
 }
 
 /** Global, because the exposed contributions of all graphs form one collection. */
@@ -35,6 +36,7 @@ export function graphModule(
     isRoot: root !== undefined,
     bindings,
     options: root?.options,
+    settings: root?.settings,
   };
   const exposed = bindings.filter(({ exposed, key }) => exposed && key !== undefined);
   const keys = [...new Set(exposed.filter(({ part }) => !part).map(({ key }) => key!))];

@@ -1,8 +1,9 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { EventualInjector } from '../boot/injector.js';
 import { BOOT_OPTIONS, type BootOptions } from '../boot/options.js';
+import { ON_DISCONNECT, type OnDisconnect } from '../declare/on-disconnect.js';
 import { unreadableBinding, type Binding } from '../graph/binding.js';
-import { unknownOptions } from '../policies/rules.js';
+import { BOOLEAN, invalidOptions, unknownOptions, type Rules } from '../policies/rules.js';
 import type { Key } from '../keys/key.js';
 import type { Monitor } from '../run/monitor/events.js';
 
@@ -13,7 +14,18 @@ export interface EventualFeatureOptions {
   readonly imports?: ModuleMetadata['imports'];
 }
 
-interface RootGraphOptions extends EventualFeatureOptions {
+/** What the check of the wiring must know, and so no factory can make. */
+export interface RootSettings {
+  /** Makes start-up warnings errors. A later release may add warnings. */
+  readonly strict?: boolean;
+  /** What becomes of a request's run when its client leaves. `'cancel'` unless set. */
+  readonly onDisconnect?: OnDisconnect;
+}
+
+const SETTING_RULES: Rules<RootSettings> = { strict: BOOLEAN, onDisconnect: ON_DISCONNECT };
+export const ROOT_SETTINGS: readonly string[] = Object.keys(SETTING_RULES);
+
+interface RootGraphOptions extends EventualFeatureOptions, RootSettings {
   /** The result of an `EventualBuilder`. Nest takes over its values and their clean-up. */
   readonly completed?: EventualInjector;
   /** Sets and maps that Nest providers can inject even when no graph contributes to them. */
@@ -37,14 +49,14 @@ export interface EventualRootAsyncOptions extends RootGraphOptions {
 }
 
 const FEATURE = ['providers', 'imports'];
-const ROOT_GRAPH = [...FEATURE, 'completed', 'collections'];
+const ROOT_GRAPH = [...FEATURE, 'completed', 'collections', ...ROOT_SETTINGS];
 const ACCEPTED = {
   forFeature: FEATURE,
   forRoot: [...ROOT_GRAPH, ...BOOT_OPTIONS],
   forRootAsync: [...ROOT_GRAPH, 'inject', 'useFactory'],
 };
 
-/** The options that the call would ignore, as a binding that carries them to the wiring's report. */
+/** The options that the call cannot use, as a binding that carries them to the wiring's report. */
 export function strayOptions(call: keyof typeof ACCEPTED, options: object): Binding[] {
   const where = `EventualModule.${call}()`;
   const problems = Object.keys(options).flatMap((name) =>
@@ -57,5 +69,6 @@ export function strayOptions(call: keyof typeof ACCEPTED, options: object): Bind
       return { ...problem, remedy };
     }),
   );
+  if (call !== 'forFeature') problems.push(...invalidOptions(where, options, SETTING_RULES));
   return problems.length > 0 ? [unreadableBinding(where, problems)] : [];
 }

@@ -2,11 +2,11 @@ import type { FactoryProvider } from '@nestjs/common';
 import { BOOT_OPTIONS } from '../boot/options.js';
 import type { NestModule } from './internals/records.js';
 import { EventualWiringError, wiringError } from '../errors/errors.js';
-import { inGraph } from '../errors/problem.js';
+import { inGraph, type ProblemDraft } from '../errors/problem.js';
 import { checkOptions } from '../boot/options.js';
 import { unknownOptions } from '../policies/rules.js';
 import type { Lifecycle } from './lifecycle.js';
-import type { EventualRootOptions } from './module-options.js';
+import { ROOT_SETTINGS, type EventualRootOptions } from './module-options.js';
 import { LIFECYCLE, OPTIONS } from './tokens.js';
 import { load, type Container } from './wiring/container.js';
 
@@ -49,11 +49,15 @@ export function loadOptions(container: Container, root: NestModule): Promise<Eve
 /** The types let a function return too much, and `providers` here would silently do nothing. */
 function checked(made: unknown): object {
   const options = Object(made) as object;
-  const problems = [
-    ...unknownOptions(FACTORY, options, BOOT_OPTIONS),
-    ...checkOptions(FACTORY, options),
-  ];
+  const problems = [...Object.keys(options).flatMap(misplaced), ...checkOptions(FACTORY, options)];
   if (problems.length > 0)
     throw new EventualWiringError(problems.map((problem) => inGraph('boot', problem)));
   return options;
+}
+
+function misplaced(name: string): ProblemDraft[] {
+  const problems = unknownOptions(FACTORY, { [name]: true }, BOOT_OPTIONS);
+  if (!ROOT_SETTINGS.includes(name)) return problems;
+  const remedy = 'Give it to forRootAsync() beside useFactory, where `eventual check` can see it.';
+  return problems.map((problem) => ({ ...problem, remedy }));
 }

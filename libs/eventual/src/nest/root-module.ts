@@ -27,7 +27,7 @@ export function rootModule(
   options: EventualRootOptions,
   factory?: OptionsFactory,
 ): DynamicModule {
-  const { completed, collections = [], monitors = [] } = options;
+  const { completed, collections = [], monitors = [], strict, onDisconnect } = options;
   const handover = completed && takeOver(completed);
   const graph = graphModule(module, options, {
     bindings: [
@@ -37,6 +37,7 @@ export function rootModule(
     ],
     collections: collections.filter(isCollection),
     options: factory ? undefined : options,
+    settings: { strict, onDisconnect },
   });
   const monitorClasses = monitors.filter((monitor) => typeof monitor === 'function');
   const providers: Provider[] = [

@@ -15,6 +15,7 @@ import {
 import type { Binding } from '../../graph/binding.js';
 import type { Earlier } from '../../graph/collections.js';
 import { keyName } from '../../keys/key.js';
+import type { RootSettings } from '../module-options.js';
 import { APPLICATION, EXPOSES, GRAPH } from '../tokens.js';
 
 /** One call of `forRoot` or `forFeature`, as the wiring finds it in Nest's container. */
@@ -23,6 +24,8 @@ export interface GraphDefinition {
   readonly bindings: readonly Binding[];
   /** Known here only when no factory makes them. */
   readonly options?: object;
+  /** Only the root has them. */
+  readonly settings?: RootSettings;
 }
 
 /** The names of the providers on the way from one provider, itself excluded, to another. */
@@ -49,6 +52,11 @@ export class Container {
 
   get modules(): NestModule[] {
     return [...this.container.values()];
+  }
+
+  /** Those of `forRoot` or `forRootAsync`. */
+  get settings(): RootSettings {
+    return this.modules.map(graphOf).find((graph) => graph?.isRoot)?.settings ?? {};
   }
 
   moduleOf(ref: ModuleRef): NestModule {

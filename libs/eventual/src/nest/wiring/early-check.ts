@@ -13,7 +13,7 @@ export const EARLY_CHECK: FactoryProvider = {
     const modules = modulesOfFactory(this);
     if (!modules) return null;
     const wiring = new Wiring(modules);
-    if (wiring.stopsNest()) wiring.verify();
+    if (wiring.stopsNest()) wiring.assertSound(wiring.check());
     return null;
   },
 };

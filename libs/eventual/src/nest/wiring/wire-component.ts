@@ -43,9 +43,10 @@ export function wireComponent(container: Container, module: NestModule, type: Ke
     known: () => keysNear(module),
     contents: (key) => container.contents.get(lookUp(module, key)) ?? [],
   };
-  const { graph, problems } = linkComponent(record, outside);
+  const linked = linkComponent(record, outside);
   const own = [...checkRequest(record), ...checkCircle(module, type)];
-  return { graph, problems: [...problems, ...own.map((problem) => inGraph(name, problem))] };
+  const problems = [...linked.problems, ...own.map((problem) => inGraph(name, problem))];
+  return { ...linked, problems };
 }
 
 function hintFor(container: Container, module: NestModule, key: Key, graph: string): Hint {

@@ -1,3 +1,4 @@
+import { Logger } from '@nestjs/common';
 import type { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { definitionOf } from '../../declare/component-options.js';
 import {
@@ -9,7 +10,8 @@ import {
 } from '../internals/records.js';
 import { subcomponentAsProvider } from '../../declare/subcomponent.js';
 import { EventualWiringError } from '../../errors/errors.js';
-import { condense, inGraph, type ProblemDraft, type WiringProblem } from '../../errors/problem.js';
+import { condense, distinct, formatProblem, inGraph } from '../../errors/problem.js';
+import type { ProblemDraft, WiringProblem } from '../../errors/problem.js';
 import type { Linked } from '../../graph/link-component.js';
 import { allNodes, type Graph, type Node } from '../../graph/node.js';
 import { checkOptions } from '../../boot/options.js';
@@ -38,6 +40,8 @@ export function missingRoot(where: string): ProblemDraft {
 
 export interface Checked {
   readonly problems: readonly WiringProblem[];
+  /** What is likely a mistake, but stops an application only under `strict`. */
+  readonly warnings: readonly WiringProblem[];
   readonly boot: BootWiring;
   readonly handlers: readonly WiredHandler[];
 }
@@ -49,6 +53,7 @@ export class Wiring {
   private readonly bootByModule = new Map<NestModule, BootWiring>();
   private readonly components = new Map<NestModule, Map<Key, Linked>>();
   private consumers = new Map<BootWiring, Map<Node, string[]>>();
+  private readonly logged = new Set<string>();
 
   constructor(modules: ModulesContainer) {
     this.container = new Container(modules);
@@ -70,6 +75,7 @@ export class Wiring {
       inGraph('boot', problem),
     );
     const problems = [stranded, boot.problems];
+    const warnings: (readonly WiringProblem[])[] = [];
     const handlers: WiredHandler[] = [];
     const users: string[] = [];
     const graphFor = (module: NestModule, type: Key): Graph => this.link(module, type).graph;
@@ -80,7 +86,9 @@ export class Wiring {
         const type = implementationOf(member);
         if (componentOf(member)) {
           users.push(keyName(type));
-          problems.push(this.link(module, type as Key).problems);
+          const linked: Linked & Partial<Checked> = this.link(module, type as Key);
+          problems.push(linked.problems);
+          warnings.push(linked.warnings ?? []);
         } else if (definitionOf(type)) {
           problems.push([inGraph(keyName(type), subcomponentAsProvider(keyName(type)))]);
         }
@@ -92,7 +100,7 @@ export class Wiring {
     problems.push(condense(handlers.flatMap((handler) => handler.problems)));
     problems.push(condense(strayInjections(container, modules)));
     problems.push(this.checkRoot(users[0]).map((problem) => inGraph('boot', problem)));
-    return { problems: problems.flat(), boot, handlers };
+    return { problems: problems.flat(), warnings: distinct(warnings.flat()), boot, handlers };
   }
 
   /** Whether `check` would find a problem that may stop Nest by itself. This is far cheaper. */
@@ -109,12 +117,26 @@ export class Wiring {
 
   /** Throws what `check` finds, or else takes the modules as verified. */
   verify(modules?: ReadonlySet<NestModule>): this {
-    const { problems, boot, handlers } = this.check(modules);
-    if (problems.length > 0) throw new EventualWiringError(problems);
+    const checked = this.check(modules);
+    this.assertSound(checked);
+    const { warnings, boot, handlers } = checked;
+    this.logOnce(warnings);
     this.boots.push(boot);
     for (const module of boot.modules) this.bootByModule.set(module, boot);
     for (const handler of handlers) documentHandler(handler);
     return this;
+  }
+
+  assertSound({ problems, warnings }: Pick<Checked, 'problems' | 'warnings'>): void {
+    const errors = this.container.settings.strict ? [...problems, ...warnings] : problems;
+    if (errors.length > 0) throw new EventualWiringError(errors);
+  }
+
+  /** Raises a warning that only a starting application can find. Under `strict` it throws. */
+  warn(draft: ProblemDraft): void {
+    const warnings = [inGraph('boot', draft)];
+    this.assertSound({ problems: [], warnings });
+    this.logOnce(warnings);
   }
 
   /** A module that Nest has loaded lazily is verified when it first asks for something. */
@@ -138,6 +160,13 @@ export class Wiring {
   consumersOf(boot: BootWiring, node: Node): readonly string[] {
     if (!this.consumers.has(boot)) this.consumers.set(boot, this.findConsumers(boot));
     return this.consumers.get(boot)!.get(node) ?? [];
+  }
+
+  private logOnce(warnings: readonly WiringProblem[]): void {
+    for (const text of warnings.map(formatProblem)) {
+      if (!this.logged.has(text)) new Logger('Eventual').warn(text);
+      this.logged.add(text);
+    }
   }
 
   /** The latest provider of each collection. Nest removes the modules of a lazy load that fails. */
