@@ -8,7 +8,7 @@ import { isClass, keyName, type Key } from '../keys/key.js';
 import type { Monitor } from '../run/monitor/events.js';
 import { ignore } from '../async/thenable.js';
 import { exposedNode, Injector, rethrow, type EventualInjector } from './injector.js';
-import type { BootOptions } from './options.js';
+import type { StandaloneOptions } from './options.js';
 import { startStandalone, withOwners, type Standalone } from './standalone.js';
 
 const WHERE = 'the EventualBuilder';
@@ -28,7 +28,7 @@ export class EventualBuilder {
   private readonly providers: object[] = [];
   private readonly values: Binding[] = [];
   private monitors: readonly Monitor[] = [];
-  private bootOptions: BootOptions = {};
+  private bootOptions: StandaloneOptions = {};
   private started: StartedBoot | undefined;
 
   /** Adds classes, which are built from the graph, or instances. */
@@ -50,7 +50,7 @@ export class EventualBuilder {
   }
 
   /** Sets any of the options that `EventualModule.forRoot` has for the boot. */
-  options(options: BootOptions & { readonly monitors?: readonly Monitor[] }): this {
+  options(options: StandaloneOptions & { readonly monitors?: readonly Monitor[] }): this {
     return this.change(() => {
       this.bootOptions = { ...this.bootOptions, ...options };
       this.monitors = options.monitors ?? this.monitors;

@@ -23,6 +23,12 @@ export interface BootOptions {
   readonly report?: 'summary' | 'table' | false;
 }
 
+/** For a boot that has no Nest application to say how strict it is. */
+export interface StandaloneOptions extends BootOptions {
+  /** Makes start-up warnings errors. A later release may add warnings. */
+  readonly strict?: boolean;
+}
+
 const BOOT_RULES: Rules<BootOptions> = {
   timeout: RUN_RULES.timeout,
   skipFailed: BOOLEAN,

@@ -3,16 +3,15 @@ import { classBinding } from '../declare/read-class.js';
 import { EventualWiringError } from '../errors/errors.js';
 import type { Binding } from '../graph/binding.js';
 import type { Node } from '../graph/node.js';
-import { checkOptions } from './options.js';
-import { unknownOptions } from '../policies/rules.js';
+import { BOOLEAN, invalidOptions, unknownOptions } from '../policies/rules.js';
 import type { Outside } from '../graph/binding-scope.js';
-import { inGraph, type ProblemDraft } from '../errors/problem.js';
+import { inGraph, logWarnings, type ProblemDraft } from '../errors/problem.js';
 import type { Key } from '../keys/key.js';
 import type { Monitor } from '../run/monitor/events.js';
 import { ignore } from '../async/thenable.js';
 import { Boot } from './boot.js';
 import { BootLinker } from './link-boot.js';
-import { BOOT_OPTIONS, type BootOptions } from './options.js';
+import { BOOT_OPTIONS, checkOptions, type StandaloneOptions } from './options.js';
 import { Startup } from './startup.js';
 
 export interface Standalone {
@@ -37,7 +36,7 @@ export function ownerBinding(type: Key): Binding {
 /** Checks and starts a boot graph that has nothing outside it. `remedy` is for a missing key. */
 export function startStandalone(
   bindings: readonly Binding[],
-  options: BootOptions,
+  options: StandaloneOptions,
   monitors: readonly Monitor[],
   remedy: string,
 ): Standalone {
@@ -48,14 +47,19 @@ export function startStandalone(
   for (const key of linker.pooledKeys) exposed.set(key, linker.exposeCollection(key, outside));
 
   const nonsense = [
-    ...unknownOptions('The boot', options, BOOT_OPTIONS),
+    ...unknownOptions('The boot', options, [...BOOT_OPTIONS, 'strict']),
+    ...invalidOptions('The boot', options, { strict: BOOLEAN }),
     ...checkOptions('The boot', options),
     ...monitors.flatMap(checkMonitor),
   ].map((problem) => inGraph('boot', problem));
   const problems = [...linker.finish(), ...nonsense];
+  const { warnings } = linker.linker;
+  if (options.strict) problems.push(...warnings);
   if (problems.length > 0) throw new EventualWiringError(problems);
+  const log = new Logger('Eventual');
+  logWarnings(log, warnings);
   const source = { graph: linker.graph, consumersOf: () => [] };
-  const boot = new Boot(source, options, monitors, new Logger('Eventual'));
+  const boot = new Boot(source, options, monitors, log);
   Startup.watch(boot, () => boot.done).catch(ignore);
   boot.start();
   return { boot, exposed };

@@ -3,7 +3,7 @@ import type { NestModule } from './internals/records.js';
 import { wiringError } from '../errors/errors.js';
 import { summary } from '../errors/listing.js';
 import { keyName } from '../keys/key.js';
-import type { EventualEvent, Monitor } from '../run/monitor/events.js';
+import type { EventualDetail, EventualEvent, Monitor } from '../run/monitor/events.js';
 import { isThenable } from '../async/thenable.js';
 import { MONITOR } from './tokens.js';
 import { load, type Container } from './wiring/container.js';
@@ -60,7 +60,7 @@ function requestScoped([name, ...way]: readonly string[]): Error {
 class LateMonitor implements Monitor {
   private readonly logger = new Logger('Eventual');
   private monitor: Monitor | undefined;
-  private missed: EventualEvent[] | undefined = [];
+  private missed: ((monitor: Monitor) => unknown)[] | undefined = [];
 
   constructor(loading: Promise<unknown>) {
     loading
@@ -76,8 +76,11 @@ class LateMonitor implements Monitor {
   }
 
   onEvent(event: EventualEvent): void {
-    if (this.monitor) this.shield(() => this.monitor!.onEvent(event));
-    else this.missed?.push(event);
+    this.tell((monitor) => monitor.onEvent(event));
+  }
+
+  onDetail(detail: EventualDetail): void {
+    this.tell((monitor) => monitor.onDetail?.(detail));
   }
 
   around(...args: Parameters<NonNullable<Monitor['around']>>): void {
@@ -85,8 +88,13 @@ class LateMonitor implements Monitor {
     else args[0]();
   }
 
+  private tell(call: (monitor: Monitor) => unknown): void {
+    if (this.monitor) this.shield(() => call(this.monitor!));
+    else this.missed?.push(call);
+  }
+
   private catchUp(monitor: Monitor): void {
-    for (const event of this.missed!) this.shield(() => monitor.onEvent(event), monitor);
+    for (const call of this.missed!) this.shield(() => call(monitor), monitor);
     this.missed = undefined;
     this.monitor = monitor;
   }

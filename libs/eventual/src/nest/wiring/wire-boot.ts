@@ -18,6 +18,7 @@ import { callOf, keysNear, outOfSight, requestScopeProblem } from './visibility.
  */
 export class BootWiring {
   readonly problems: readonly WiringProblem[];
+  readonly warnings: readonly WiringProblem[];
   /** The node behind each provider of an exposed value. */
   readonly exposed = new Map<NestProvider, Node>();
   private readonly boot = new BootLinker();
@@ -40,6 +41,7 @@ export class BootWiring {
     }
     this.reportAmbiguousKeys();
     this.problems = this.boot.finish();
+    this.warnings = this.boot.linker.warnings;
   }
 
   get graph(): Graph {

@@ -75,7 +75,7 @@ export class Wiring {
       inGraph('boot', problem),
     );
     const problems = [stranded, boot.problems];
-    const warnings: (readonly WiringProblem[])[] = [];
+    const warnings: (readonly WiringProblem[])[] = [boot.warnings];
     const handlers: WiredHandler[] = [];
     const users: string[] = [];
     const graphFor = (module: NestModule, type: Key): Graph => this.link(module, type).graph;
@@ -86,7 +86,7 @@ export class Wiring {
         const type = implementationOf(member);
         if (componentOf(member)) {
           users.push(keyName(type));
-          const linked: Linked & Partial<Checked> = this.link(module, type as Key);
+          const linked = this.link(module, type as Key);
           problems.push(linked.problems);
           warnings.push(linked.warnings ?? []);
         } else if (definitionOf(type)) {
