@@ -7,6 +7,7 @@ import { FAILED, NONE, SETTLED, STARTED, SUCCEEDED, WANTED } from '../../graph/p
 import { vitalNeeds, type Plan, type Step } from '../../graph/plan.js';
 import type { Lazy } from '../../keys/ask.js';
 import type { Outcome } from '../../policies/dispose.js';
+import type { Ask, Causes } from '../monitor/causes.js';
 import type { ParentLink } from '../parent-link.js';
 import type { Slots } from '../scheduler.js';
 import type { Waiter } from '../waiters.js';
@@ -19,6 +20,7 @@ export interface HandleRun {
   readonly slots: Slots;
   readonly parent: ParentLink<HandleRun> | undefined;
   readonly outcome: Outcome | undefined;
+  readonly recorder: { readonly causes: Causes | undefined } | undefined;
   /** The request that the run's family serves, or else an object of its own. */
   readonly origin: object;
   request(slot: number, waiter: Waiter, asker?: AsyncContext): void;
@@ -69,7 +71,7 @@ export function makeArgument(
 }
 
 function lazyHandle(run: HandleRun, slot: number, holder: Holder): Lazy<unknown> {
-  const get = (): Promise<unknown> => valueOf(run, slot, holder);
+  const get = (ask?: Ask): Promise<unknown> => valueOf(run, slot, holder, ask);
   const handle = (): Promise<unknown> =>
     run.slots.states[slot] & SETTLED ? droppable(get()) : holder.wait('value', get);
   const started = (): boolean => {
@@ -84,7 +86,7 @@ function readyHandle(value: unknown): Lazy<unknown> {
 }
 
 function providerHandle(run: HandleRun, slot: number, holder: Holder): () => unknown {
-  return () => holder.wait('value', () => freshValueOf(run, slot, holder));
+  return () => holder.wait('value', (ask) => freshValueOf(run, slot, holder, ask));
 }
 
 /** The subcomponent may be an ancestor's, whose handle this run sees as a borrowed value. */
@@ -97,22 +99,29 @@ function childHandle(asker: HandleRun, slot: number, holder: Holder): unknown {
 }
 
 /** The run's one value of the slot. */
-function valueOf(run: HandleRun, slot: number, holder: Holder): Promise<unknown> {
+function valueOf(run: HandleRun, slot: number, holder: Holder, ask?: Ask): Promise<unknown> {
   if (run.slots.states[slot] & SUCCEEDED) {
     return new Promise((resolve, reject) => run.request(slot, { resolve, reject }));
   }
   return forHolder(run, holder, (waiter) => {
+    if (ask) run.recorder!.causes!.awaits(run.plan.steps[slot].node, ask);
     run.request(slot, waiter, holder.context);
     return () => run.withdraw(slot, waiter);
   });
 }
 
 /** The result of one more call of the slot's method, over the shared values of its needs. */
-async function freshValueOf(asker: HandleRun, asked: number, holder: Holder): Promise<unknown> {
+async function freshValueOf(
+  asker: HandleRun,
+  asked: number,
+  holder: Holder,
+  ask?: Ask,
+): Promise<unknown> {
   const [run, slot] = sourceOf(asker, asked);
   const step = run.plan.steps[slot];
-  if (!step.isMethod || asker.outcome) return valueOf(asker, asked, holder);
+  if (!step.isMethod || asker.outcome) return valueOf(asker, asked, holder, ask);
   const context = run === asker ? holder.context : contextIn(run, asker, holder);
+  if (ask) ask.name = step.node.name;
 
   return forHolder(asker, holder, (waiter) => {
     const needs = step.waitsFor.map((need): [number, Waiter] => [need, NOBODY]);
@@ -121,13 +130,23 @@ async function freshValueOf(asker: HandleRun, asked: number, holder: Holder): Pr
     const vital = new Set(vitalNeeds(step));
     const settle = (entry: [number, Waiter]): Promise<unknown> =>
       new Promise((resolve, reject) => {
-        entry[1] = { resolve, reject: vital.has(entry[0]) ? reject : resolve };
+        const { node } = run.plan.steps[entry[0]];
+        const fail = (error: unknown): void => {
+          if (ask) ask.endedBy ??= run.recorder!.causes!.settlementOf(node);
+          reject(error);
+        };
+        entry[1] = { resolve, reject: vital.has(entry[0]) ? fail : resolve };
+        if (ask) run.recorder!.causes!.asks(node, ask);
         run.request(entry[0], entry[1], context);
       });
     const call = async (): Promise<void> => {
       if (run !== asker) await inputsReadAbove(asker);
-      if (!left) await Promise.all(needs.map(settle));
-      if (!left) cancel = run.callAgain(step, waiter, context);
+      // If a vital need has failed already, asking for the others would start them for nothing.
+      const failed = needs.find(([need]) => vital.has(need) && run.slots.states[need] & FAILED);
+      if (!left) await Promise.all((failed ? [failed] : needs).map(settle));
+      if (left) return;
+      if (ask) run.recorder!.causes!.asks(step.node, ask);
+      cancel = run.callAgain(step, waiter, context);
     };
     call().catch((error) => waiter.reject(error));
     return (reason) => {

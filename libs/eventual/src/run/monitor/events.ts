@@ -93,11 +93,53 @@ export type PolicyFact =
   /** An extra attempt was due and was not made, because the method has used up its budget. */
   | { readonly type: 'method.overBudget'; readonly policy: 'retry' | 'hedge' };
 
+/** A moment in the life of one call. */
+export type CallMoment = Omit<MethodEvent<string>, 'type'>;
+
+/** What a wait was ended by. */
+export interface Cause {
+  /** The call that ended it, by returning, by asking for the waiter or by giving up its place. */
+  readonly after?: CallMoment;
+  /** What took time after that call and is no method, such as a Nest provider. */
+  readonly via?: { readonly name: string; readonly since: number };
+}
+
+/** A call has stopped waiting. Each call has one wait for its `needs`, however short. */
+export interface WaitFact extends Cause {
+  readonly type: 'method.waited';
+  /** A `place` is one under `concurrency`. A `value` comes through `lazy` or `provider`. */
+  readonly for: 'needs' | 'place' | 'value' | 'child';
+  readonly since: number;
+  /** The need that came last, or what the handle was asked for. */
+  readonly name?: string;
+  readonly child?: RunInfo;
+  /** The attempt ended before the wait did. */
+  readonly unfinished?: boolean;
+}
+
+/** What is told of a run as a whole. */
+export type RunFact =
+  /** The run is that of a request. `origin` is a route's pattern, a field or a handler. */
+  | { readonly type: 'run.served'; readonly origin: string }
+  /** The HTTP response is complete. It may come after `run.closed`. */
+  | { readonly type: 'run.responded'; readonly status: number }
+  /** `fromOutside` is false for a child that a method or an `each` asks. */
+  | { readonly type: 'run.asked'; readonly entryPoint: string; readonly fromOutside: boolean }
+  /** Only has an `error` if `failed`. A boot has one answer, with no `entryPoint`. */
+  | (Cause & {
+      readonly type: 'run.answered';
+      readonly entryPoint?: string;
+      readonly fromOutside: boolean;
+      readonly failed: boolean;
+      readonly error?: unknown;
+    });
+
 /**
  * What monitors can hear besides the events. Later releases may add members to this union, so
  * ignore a `type` that you do not know.
  */
-export type EventualDetail = Omit<MethodEvent<string>, 'type'> & PolicyFact;
+export type EventualDetail =
+  (CallMoment & (PolicyFact | WaitFact)) | (Omit<RunEvent<string>, 'type'> & RunFact);
 
 export interface Monitor {
   onEvent(event: EventualEvent): void;
@@ -108,4 +150,9 @@ export interface Monitor {
    * span. It cannot change or delay the result: that is what an executor is for.
    */
   around?(proceed: () => void, started: Extract<EventualEvent, { type: 'method.started' }>): void;
+}
+
+/** A number for a call within its run. Calls through `provider()` are counted across the run. */
+export function callId({ method, call }: Pick<CallMoment, 'method' | 'call'>): number {
+  return call === 0 ? method.id : -call;
 }

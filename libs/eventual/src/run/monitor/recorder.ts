@@ -1,10 +1,16 @@
 import { summary } from '../../errors/listing.js';
-import { describeGraph, type GraphDescription } from '../../describe/description.js';
-import type { Graph, Node } from '../../graph/node.js';
+import type { Node } from '../../graph/node.js';
 import type { Step } from '../../graph/plan.js';
 import type { Outcome } from '../../policies/dispose.js';
-import type { EventualEvent, MethodInfo, Monitor, PolicyFact, RunInfo } from './events.js';
+import type { Waiter } from '../waiters.js';
+import { CallWaits } from './call-waits.js';
+import { Causes, type Ask } from './causes.js';
+import type { EventualDetail, EventualEvent, MethodInfo, Monitor } from './events.js';
+import type { PolicyFact, RunFact, RunInfo, WaitFact } from './events.js';
+import { Info, type Labels } from './labels.js';
 import { isThenable } from '../../async/thenable.js';
+
+export { Labels } from './labels.js';
 
 type Started = Extract<EventualEvent, { type: 'method.started' }>;
 
@@ -14,22 +20,6 @@ export interface Audience {
   logError(message: string, error: unknown): void;
 }
 
-/** What the events of every run of a graph share, made when first needed. */
-export class Labels {
-  private description?: GraphDescription;
-  private readonly methods: MethodInfo[] = [];
-
-  constructor(readonly graph: Graph) {}
-
-  describe(): GraphDescription {
-    return (this.description ??= describeGraph(this.graph));
-  }
-
-  method(node: Node): MethodInfo {
-    return (this.methods[node.id] ??= { id: node.id, name: node.name, key: node.keyName });
-  }
-}
-
 /** One requested call of a method. */
 export interface Trace {
   readonly method: MethodInfo;
@@ -37,33 +27,15 @@ export interface Trace {
   readonly requestedAt: number;
   startedAt?: number;
   ended: boolean;
-}
-
-let lastRunId = 0;
-
-class Info implements RunInfo {
-  readonly id = ++lastRunId;
-  readonly name: string;
-  readonly kind: RunInfo['kind'];
-  readonly #labels: Labels;
-
-  constructor(
-    labels: Labels,
-    readonly parent?: RunInfo,
-  ) {
-    this.name = labels.graph.name;
-    this.kind = labels.graph.kind;
-    this.#labels = labels;
-  }
-
-  get graph(): GraphDescription {
-    return this.#labels.describe();
-  }
+  /** Only if a monitor listens to details. */
+  waits?: CallWaits;
 }
 
 /** Turns what happens in one run into events. A run without monitors has no recorder. */
 export class Recorder {
   readonly run: RunInfo;
+  /** Only if a monitor listens to details. */
+  readonly causes: Causes | undefined;
   private readonly startedAt = performance.now();
   /** By slot, the call that makes the shared value. */
   private readonly traces: (Trace | undefined)[] = [];
@@ -75,10 +47,47 @@ export class Recorder {
     parent?: Recorder,
   ) {
     this.run = new Info(labels, parent?.run);
+    if (audience.monitors.some((monitor) => monitor.onDetail !== undefined)) {
+      this.causes = new Causes(labels.graph, parent?.causes);
+    }
     this.emit({ type: 'run.started', run: this.run, at: this.startedAt });
   }
 
+  /** Tells the monitors a detail of the run as a whole. */
+  note(fact: RunFact): void {
+    if (this.causes) this.tell({ ...fact, run: this.run, at: performance.now() });
+  }
+
+  /** An entry point is asked for. Returns the waiter to use in place of the asker's. */
+  asked(node: Node, waiter: Waiter): Waiter {
+    const { causes } = this;
+    if (!causes) return waiter;
+    const entryPoint = this.labels.entryPoint(node);
+    const { fromOutside, answer } = causes.entryPointAsked(node, this.run);
+    this.note({ type: 'run.asked', entryPoint, fromOutside });
+    const answered = (failed: boolean, error?: unknown): void => {
+      const { after, via } = answer() ?? {};
+      this.note({ type: 'run.answered', entryPoint, fromOutside, failed, error, after, via });
+    };
+    return {
+      resolve: (value) => (answered(false), waiter.resolve(value)),
+      reject: (error) => (answered(true, error), waiter.reject(error)),
+    };
+  }
+
+  /** The step has all that it needs, and is about to start. */
+  invoked({ node, slot }: Step): void {
+    const ready = this.causes?.invoked(node);
+    if (ready) this.traces[slot]?.waits!.ready(ready);
+  }
+
+  settled({ node, slot }: Step): void {
+    this.causes?.settled(node, this.traces[slot]?.waits!.now());
+  }
+
   ready(): void {
+    const { after, via } = this.causes?.latest ?? {};
+    this.note({ type: 'run.answered', fromOutside: true, failed: false, after, via });
     const at = performance.now();
     this.emit({ type: 'run.ready', run: this.run, at, duration: at - this.startedAt });
   }
@@ -86,35 +95,48 @@ export class Recorder {
   closed(outcome: Outcome): void {
     for (const trace of this.traces) if (trace) this.ended(trace, 'method.cancelled');
     if (this.latestExtra) this.ended(this.latestExtra, 'method.cancelled');
+    this.causes?.closed();
     const at = performance.now();
     this.emit({ type: 'run.closed', run: this.run, at, outcome, duration: at - this.startedAt });
   }
 
   /** The step has a trace already if it was wanted before, by a dependant that has since failed. */
   wanted(step: Step): void {
+    this.causes?.wanted(step.node);
     if (!this.traces[step.slot]) this.requested(step, false);
   }
 
   /** For a call through `provider()`. */
   requestedAgain(step: Step): Trace | undefined {
-    return this.requested(step, true);
+    const ask = this.causes?.takeAsk(step.node);
+    const trace = this.requested(step, true, ask);
+    trace?.waits?.ready(this.causes!.readiness(step.node, ask?.cause));
+    return trace;
   }
 
   traceOf(step: Step): Trace | undefined {
     return this.traces[step.slot];
   }
 
-  private requested(step: Step, extra: boolean): Trace | undefined {
+  private requested(step: Step, extra: boolean, ask?: Ask): Trace | undefined {
     if (!step.isMethod) return undefined;
     const method = this.labels.method(step.node);
     const call = extra ? (this.latestExtra?.call ?? 0) + 1 : 0;
-    const trace = {
+    const trace: Trace = {
       method,
       call,
       requestedAt: performance.now(),
       startedAt: undefined,
       ended: false,
+      waits: undefined,
     };
+    if (this.causes) {
+      const teller = {
+        moment: () => this.about(trace),
+        tell: (fact: WaitFact) => this.tell({ ...fact, ...this.about(trace) }),
+      };
+      trace.waits = new CallWaits(this.causes.family, teller, trace.requestedAt, ask);
+    }
     if (extra) this.latestExtra = trace;
     else this.traces[step.slot] = trace;
     this.emit({ type: 'method.requested', run: this.run, at: trace.requestedAt, method, call });
@@ -122,6 +144,7 @@ export class Recorder {
   }
 
   started(trace: Trace, attempt: number): Started {
+    trace.waits?.started();
     const { method, call } = trace;
     const at = performance.now();
     const waited = (trace.startedAt ??= at) - trace.requestedAt;
@@ -178,19 +201,14 @@ export class Recorder {
   }
 
   detail(trace: Trace, fact: PolicyFact): void {
-    const detail = { ...fact, ...this.about(trace) };
-    for (const monitor of this.audience.monitors) {
-      try {
-        this.blameIfRejected(monitor, monitor.onDetail?.(detail));
-      } catch (error) {
-        this.blame(monitor, error);
-      }
-    }
+    if (fact.type === 'method.hedged') trace.waits?.hedged();
+    if (this.causes) this.tell({ ...fact, ...this.about(trace) });
   }
 
   ended(trace: Trace, type: 'method.succeeded' | 'method.cancelled'): void {
     if (trace.ended) return;
     trace.ended = true;
+    trace.waits?.ended();
     const { method, call, requestedAt } = trace;
     const at = performance.now();
     const startedAt = trace.startedAt ?? at;
@@ -200,6 +218,7 @@ export class Recorder {
 
   failed(trace: Trace, error: unknown, late: boolean): void {
     trace.ended ||= !late;
+    if (!late) trace.waits?.ended();
     const about = this.about(trace);
     const startedAt = trace.startedAt ?? about.at;
     const times = { waited: startedAt - trace.requestedAt, duration: about.at - startedAt };
@@ -207,6 +226,7 @@ export class Recorder {
   }
 
   skipped(step: Step, error: unknown): void {
+    this.causes?.skipped(step.node);
     const trace = this.traces[step.slot];
     if (!trace || trace.ended) return;
     trace.ended = true;
@@ -226,6 +246,16 @@ export class Recorder {
     for (const monitor of this.audience.monitors) {
       try {
         this.blameIfRejected(monitor, monitor.onEvent(event));
+      } catch (error) {
+        this.blame(monitor, error);
+      }
+    }
+  }
+
+  private tell(detail: EventualDetail): void {
+    for (const monitor of this.audience.monitors) {
+      try {
+        this.blameIfRejected(monitor, monitor.onDetail?.(detail));
       } catch (error) {
         this.blame(monitor, error);
       }
