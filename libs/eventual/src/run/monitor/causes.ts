@@ -155,6 +155,7 @@ export class Causes {
 
   /** `ending` is the end of the step's call, if it is a method. */
   settled(node: Node, ending: Happening | undefined): void {
+    if (behindAliases(node) !== node) return;
     this.settlements.set(node, (this.latest = ending ?? this.family.now(this.passedOnBy(node))));
   }
 
@@ -191,7 +192,7 @@ function later(a: Happening | undefined, b: Happening | undefined): Happening | 
   return (b?.order ?? 0) > (a?.order ?? 0) ? b : a;
 }
 
-/** The scheduler settles an alias by itself, and tells nobody. */
+/** An alias settles with its source, and is never invoked. */
 function behindAliases(node: Node): Node {
   for (;;) {
     const [source] = node.args;
