@@ -3,23 +3,38 @@ import type { Need, ValuesOf } from '../keys/ask.js';
 import type { Contribution } from '../keys/collection.js';
 import type { Key } from '../keys/key.js';
 import { marksOf, type Declaration } from './declarations.js';
+import type { MethodVerdict } from './verdicts.js';
 
 /** Fits only a method that takes `Args` and returns a `Result` or a promise of one. */
 export type CheckedMethodDecorator<Args extends readonly unknown[], Result> = <
   Method extends (...args: Args) => Result | PromiseLike<Result>,
+  // A `Method` that does not fit is replaced by its constraint. This keeps what was written.
+  Written = Method,
 >(
+  this: MethodVerdict<Written, Args, Result>,
   target: object,
   name: string | symbol,
-  descriptor: TypedPropertyDescriptor<Method>,
+  descriptor: TypedPropertyDescriptor<Method> & { get?: () => Written },
 ) => void;
 
+/** `[K]` for the need `batched(K)`, and `never` for any other. */
+type Batch<N> = 0 extends 1 & N ? never : N extends { readonly '~batched': infer K } ? [K] : never;
+
+/** What a method with the needs `N` returns to make a `T`, and the key of its batches. */
+type Making<N, T> = [Batch<N>] extends [never]
+  ? { result: T; key: unknown }
+  : { result: ReadonlyMap<Batch<N>[0], T | PromiseLike<T>>; key: Batch<N>[0] };
+
 export interface BindingDecorator {
-  /** The method's parameters are the values of `needs`, in order. */
+  /**
+   * The method's parameters are the values of `needs`, in order. With a `batched` need it returns a
+   * map from that need's values to its results.
+   */
   <T, const Needs extends readonly Need[]>(
     key: Key<T> | Contribution<T>,
     needs: Needs,
     policies?: Policies<NoInfer<T>>,
-  ): CheckedMethodDecorator<ValuesOf<Needs>, T>;
+  ): CheckedMethodDecorator<ValuesOf<Needs>, Making<Needs[number], T>['result']>;
   /** Without a list, the class of each parameter is its key. That takes `emitDecoratorMetadata`. */
   <T>(
     key: Key<T> | Contribution<T>,
