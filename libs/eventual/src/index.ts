@@ -28,6 +28,7 @@ export { withRollback } from './nest/with-rollback.js';
 
 // Runs
 export { InjectMethod, Produces } from './declare/decorators.js';
+export { InjectNeed, type NeedDecorator } from './declare/inject-need.js';
 export { ProducerModule } from './declare/producer-module.js';
 export { bind, type Binder, type BindingDefinition } from './declare/bind.js';
 export { ProductionSubcomponent } from './declare/subcomponent.js';

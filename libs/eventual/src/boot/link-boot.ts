@@ -7,6 +7,7 @@ import { BindingScope, type Outside } from '../graph/binding-scope.js';
 import type { WiringProblem } from '../errors/problem.js';
 import { toAsk } from '../keys/ask.js';
 import { keyName, type Key } from '../keys/key.js';
+import type { ChooseFields } from './instance-fields.js';
 
 /**
  * Links any number of boot graphs into one, each with private keys of its own. They then share a
@@ -19,10 +20,12 @@ export class BootLinker {
   private readonly pool = new Map<Key, Share[]>();
   private readonly collections = new Map<Key, Node>();
 
+  constructor(private readonly chooseFields: ChooseFields) {}
+
   addGraph(bindings: readonly Binding[], outside: Outside): BindingScope {
     const scope = this.newScope(outside);
     this.scopes.push(scope);
-    for (const binding of bindings) {
+    for (const binding of this.chooseFields(bindings)) {
       const node = scope.add(binding);
       if (binding.kind === 'effect') this.addEntryPoint(binding.name, node);
       else if (binding.exposed && binding.key && !binding.part)

@@ -5,11 +5,12 @@ import type { Binding } from '../graph/binding.js';
 import type { Node } from '../graph/node.js';
 import { BOOLEAN, invalidOptions, unknownOptions } from '../policies/rules.js';
 import type { Outside } from '../graph/binding-scope.js';
-import { inGraph, logWarnings, type ProblemDraft } from '../errors/problem.js';
+import { inGraph, logWarnings, type ProblemDraft, type WiringProblem } from '../errors/problem.js';
 import type { Key } from '../keys/key.js';
 import type { Monitor } from '../run/monitor/events.js';
 import { ignore } from '../async/thenable.js';
 import { Boot } from './boot.js';
+import { linkFillingFields, type ChooseFields } from './instance-fields.js';
 import { BootLinker } from './link-boot.js';
 import { BOOT_OPTIONS, checkOptions, type StandaloneOptions } from './options.js';
 import { Startup } from './startup.js';
@@ -40,11 +41,8 @@ export function startStandalone(
   monitors: readonly Monitor[],
   remedy: string,
 ): Standalone {
-  const outside: Outside = { find: () => undefined, hint: () => ({ remedy }), known: () => [] };
-  const linker = new BootLinker();
-  const scope = linker.addGraph(bindings, outside);
-  const exposed = new Map([...scope.bound].filter(([, node]) => node.binding?.exposed));
-  for (const key of linker.pooledKeys) exposed.set(key, linker.exposeCollection(key, outside));
+  const { linked, unfilled } = linkFillingFields((choose) => link(bindings, remedy, choose));
+  const { linker, exposed } = linked;
 
   const nonsense = [
     ...unknownOptions('The boot', options, [...BOOT_OPTIONS, 'strict']),
@@ -52,8 +50,8 @@ export function startStandalone(
     ...checkOptions('The boot', options),
     ...monitors.flatMap(checkMonitor),
   ].map((problem) => inGraph('boot', problem));
-  const problems = [...linker.finish(), ...nonsense];
-  const { warnings } = linker.linker;
+  const problems = [...linked.problems, ...nonsense];
+  const warnings = [...linker.linker.warnings, ...unfilled];
   if (options.strict) problems.push(...warnings);
   if (problems.length > 0) throw new EventualWiringError(problems);
   const log = new Logger('Eventual');
@@ -63,6 +61,19 @@ export function startStandalone(
   Startup.watch(boot, () => boot.done).catch(ignore);
   boot.start();
   return { boot, exposed };
+}
+
+function link(
+  bindings: readonly Binding[],
+  remedy: string,
+  choose: ChooseFields,
+): { linker: BootLinker; exposed: Standalone['exposed']; problems: WiringProblem[] } {
+  const outside: Outside = { find: () => undefined, hint: () => ({ remedy }), known: () => [] };
+  const linker = new BootLinker(choose);
+  const scope = linker.addGraph(bindings, outside);
+  const exposed = new Map([...scope.bound].filter(([, node]) => node.binding?.exposed));
+  for (const key of linker.pooledKeys) exposed.set(key, linker.exposeCollection(key, outside));
+  return { linker, exposed, problems: linker.finish() };
 }
 
 function checkMonitor(monitor: Partial<Monitor> | undefined, at: number): ProblemDraft[] {

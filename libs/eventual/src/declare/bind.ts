@@ -1,9 +1,12 @@
+import { inspect } from 'node:util';
 import { unreadableBinding, valueBinding, type Binding } from '../graph/binding.js';
 import { first } from '../graph/node.js';
 import type { Policies } from '../policies/table.js';
+import { isContribution, type Contribution } from '../keys/collection.js';
 import { keyName, type Buildable, type Key } from '../keys/key.js';
 import { KeyReader } from './needs.js';
 import { classBinding } from './read-class.js';
+import { readTarget } from './read-target.js';
 
 /** An item for a component's `bindings`. */
 export interface BindingDefinition {
@@ -22,12 +25,15 @@ export interface Binder<T> {
   ): BindingDefinition;
 }
 
-export function bind<T>(key: Key<T>): Binder<T> {
-  const where = `bind(${keyName(key)})`;
+/** Gives a key its value, or contributes to a collection, without a method. */
+export function bind<T>(subject: Key<T> | Contribution<T>): Binder<T> {
+  const key = isContribution(subject) ? subject.collection : subject;
+  const where = `bind(${isContribution(subject) ? contributionName(subject) : keyName(key)})`;
   const define = (binding: Binding): BindingDefinition => {
     const reader = new KeyReader(where);
-    const valid = reader.isBindable(key, 'The key given to bind()');
-    return { '~binding': valid ? binding : unreadableBinding(where, reader.problems) };
+    const { part, unreadable } = readTarget(subject, 'The key given to bind()', reader);
+    if (reader.problems.length === 0) return { '~binding': { ...binding, part } };
+    return { '~binding': { ...unreadableBinding(where, reader.problems), unreadable } };
   };
   return {
     to(target) {
@@ -42,9 +48,22 @@ export function bind<T>(key: Key<T>): Binder<T> {
         problems: reader.problems,
       });
     },
-    toValue: (value) => define(valueBinding(key, value)),
+    toValue: (value) => define({ ...valueBinding(key, value), name: where }),
     toClass: (type, policies) => define(classBinding(key, type, policies as Policies)),
   };
+}
+
+/** The contribution as its author wrote it. */
+function contributionName({ collection, part }: Contribution): string {
+  const name = keyName(collection);
+  switch (part.kind) {
+    case 'element':
+      return `intoSet(${name})`;
+    case 'elements':
+      return `elementsIntoSet(${name})`;
+    case 'entry':
+      return `intoMap(${name}, ${inspect(part.mapKey, { breakLength: Infinity })})`;
+  }
 }
 
 export function readBinding(item: BindingDefinition | Key): Binding {

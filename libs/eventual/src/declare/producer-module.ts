@@ -1,11 +1,13 @@
 import { isClass, keyName, type Key } from '../keys/key.js';
-import { definitionOf } from './component-options.js';
+import { definitionOf, type GraphOptions } from './component-options.js';
 import { declaredMethods, lineage } from './declarations.js';
 import type { KeyReader } from './needs.js';
 
 export interface ProducerModuleOptions {
   /** Modules that come with this one. A module reached twice counts once. */
   readonly includes?: readonly Key[];
+  /** Children of whichever component or subcomponent has this module. */
+  readonly subcomponents?: GraphOptions['subcomponents'];
 }
 
 const OPTIONS = Symbol.for('nestjs-eventual.producer-module');
@@ -41,7 +43,8 @@ export function expandModules(
       const message = `${keyName(module)} is in ${list}, but is no producer module.`;
       reader.misdeclared(message, rightPlaceFor(module));
     }
-    if (isClass(module)) stack.push({ module, includes: includesOf(module), next: 0 });
+    if (isClass(module))
+      stack.push({ module, includes: listOf(module, 'includes', reader), next: 0 });
   }
   return modules;
 }
@@ -54,10 +57,31 @@ function rightPlaceFor(type: Key): string {
     : 'Remove it. A component already sees the providers and imports of its Nest module.';
 }
 
-function includesOf(module: Key): Key[] {
+/** The subcomponents that the modules list, each with the place where it stands. */
+export function subcomponentsOf(
+  modules: readonly Key[],
+  reader: KeyReader,
+): { child: Key; place: string }[] {
+  return modules.flatMap((module) =>
+    listOf(module, 'subcomponents', reader).map((child, at) => ({
+      child,
+      place: `Item ${at + 1} of the subcomponents of ${keyName(module)}`,
+    })),
+  );
+}
+
+/** What the module lists under `option`, after what its base classes do. */
+function listOf(module: Key, option: keyof ProducerModuleOptions, reader: KeyReader): Key[] {
   return lineage(module).flatMap((type) => {
     const options = Object.getOwnPropertyDescriptor(type, OPTIONS)?.value as
       ProducerModuleOptions | undefined;
-    return options?.includes ?? [];
+    const list = options?.[option] ?? [];
+    // A single include without an array has always been taken as a list of one.
+    if (option === 'includes' || Array.isArray(list)) return list;
+    reader.misdeclared(
+      `The ${option} of ${keyName(type)} are not an array.`,
+      `Write ${option}: […].`,
+    );
+    return [];
   });
 }

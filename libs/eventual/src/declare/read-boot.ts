@@ -1,6 +1,7 @@
 import { unreadableBinding, type Binding } from '../graph/binding.js';
 import { isClass, type Key } from '../keys/key.js';
 import { KeyReader } from './needs.js';
+import { readInstance } from './read-instance.js';
 import { readMethods } from './read-methods.js';
 
 /** The bindings of a boot graph's classes and instances. A class listed twice counts once. */
@@ -12,9 +13,7 @@ export function readBootProviders(providers: readonly object[], where: string): 
       return isClass(useClass) ? readMethods(useClass, 'boot', { owner }) : [];
     }
     const isInstance = typeof provider === 'object' && provider !== null;
-    const own = isInstance
-      ? readMethods(provider.constructor ?? Object, 'boot', { self: provider })
-      : [];
+    const own = isInstance ? readInstance(provider) : [];
     if (own.length > 0) return own;
 
     const reader = new KeyReader(where);

@@ -1,10 +1,11 @@
 import { completionOf } from '../async/observable.js';
 import type { Binding } from '../graph/binding.js';
 import { checkPolicies, type Policies } from '../policies/table.js';
-import type { Ask } from '../keys/ask.js';
+import { toAsk, type Ask } from '../keys/ask.js';
 import { isClass, keyName, type Key } from '../keys/key.js';
 import { isThenable } from '../async/thenable.js';
 import { declaredMethods } from './declarations.js';
+import { withNeed } from './inject-need.js';
 import { KeyReader } from './needs.js';
 import { constructorPoints, fieldPoints } from './nest-metadata.js';
 
@@ -12,8 +13,12 @@ type Target = Record<string | symbol, unknown>;
 
 interface Members {
   readonly needs: readonly Ask[];
-  /** Returns the target, or a promise of it if one of its methods is async. */
-  inject(target: object, values: readonly unknown[]): unknown;
+  readonly hasMethods: boolean;
+  /**
+   * Returns the target, or a promise of it if one of its methods is async. `signal` ends the
+   * subscription to an Observable that one of them returns.
+   */
+  inject(target: object, values: readonly unknown[], signal?: () => AbortSignal): unknown;
 }
 
 /** Builds `type` from the graph: constructor, then fields, then `@InjectMethod`s. */
@@ -35,11 +40,12 @@ export function classBinding(key: Key, type: Key, policies: Policies = {}): Bind
     kind: 'class',
     name,
     key,
-    needs: [...parameters, ...members.needs],
+    needs: [...parameters, ...members.needs, ...(members.hasMethods ? [toAsk(AbortSignal)] : [])],
     compute: (values) =>
       members.inject(
         Reflect.construct(type, values.slice(0, parameters.length)) as object,
         values.slice(parameters.length),
+        () => values.at(-1) as AbortSignal,
       ),
     policies,
     problems: [...reader.problems, ...checkPolicies(name, policies)],
@@ -56,7 +62,7 @@ function readConstructor(type: Key, reader: KeyReader): Ask[] {
     reader.untyped(points.length, of, remedy);
     return [];
   }
-  return points.map((point, at) => reader.point(point, `Parameter ${at + 1} of ${of}`));
+  return points.map((point, at) => reader.point(withNeed(point), `Parameter ${at + 1} of ${of}`));
 }
 
 /** Its value is a function that fills any instance of `type`. */
@@ -64,14 +70,17 @@ export function membersBinding(type: Key): Binding {
   const name = `injectMembers(${keyName(type)})`;
   const reader = new KeyReader(name);
   const members = readMembers(type, reader);
-  const compute = (values: unknown[]) => (target: object) => members.inject(target, values);
+  const compute = (values: unknown[]) => (target: object, signal?: () => AbortSignal) =>
+    members.inject(target, values, signal);
   return { kind: 'members', name, needs: members.needs, compute, problems: reader.problems };
 }
 
 function readMembers(type: Key, reader: KeyReader): Members {
   const label = (member: string | symbol): string => `${keyName(type)}.${keyName(member)}`;
   const fields = [...fieldPoints(type)];
-  const needs = fields.map(([field, point]) => reader.point(point, `The field ${label(field)}`));
+  const needs = fields.map(([field, point]) =>
+    reader.point(withNeed(point), `The field ${label(field)}`),
+  );
   const methods = declaredMethods(type)
     .filter(({ declarations }) => declarations[0]?.decorator === '@InjectMethod')
     .map((method) => {
@@ -86,26 +95,33 @@ function readMembers(type: Key, reader: KeyReader): Members {
       return { name: method.name, from, to: needs.length };
     });
 
-  const callMethods = (target: Target, values: readonly unknown[], first: number): unknown => {
+  const callMethods = (
+    target: Target,
+    values: readonly unknown[],
+    first: number,
+    signal?: () => AbortSignal,
+  ): unknown => {
     for (let at = first; at < methods.length; at++) {
       const { name, from, to } = methods[at];
       const result: unknown = completionOf(
         Reflect.apply(target[name] as () => unknown, target, values.slice(from, to)),
+        signal,
       );
       if (isThenable(result)) {
-        return Promise.resolve(result).then(() => callMethods(target, values, at + 1));
+        return Promise.resolve(result).then(() => callMethods(target, values, at + 1, signal));
       }
     }
     return target;
   };
   return {
     needs,
-    inject(target, values) {
+    hasMethods: methods.length > 0,
+    inject(target, values, signal) {
       fields.forEach(([field, { optional }], at) => {
         // As in Nest, an optional field that nothing binds keeps its initial value.
         if (!optional || values[at] !== undefined) (target as Target)[field] = values[at];
       });
-      return callMethods(target as Target, values, 0);
+      return callMethods(target as Target, values, 0, signal);
     },
   };
 }

@@ -9,7 +9,7 @@ import { readBinding } from './bind.js';
 import { definitionOf, type GraphOptions } from './component-options.js';
 import { KeyReader } from './needs.js';
 import { ON_DISCONNECT } from './on-disconnect.js';
-import { expandModules } from './producer-module.js';
+import { expandModules, subcomponentsOf } from './producer-module.js';
 import { membersBinding } from './read-class.js';
 import { readMethods } from './read-methods.js';
 
@@ -18,7 +18,11 @@ const TABLES = ['inputs', 'entryPoints', 'dependencies'] as const;
 const POLICIES = Object.keys(RUN_RULES) as (keyof RunPolicies)[];
 
 /** Reads a class made with `ProductionComponent` or `ProductionSubcomponent`. */
-export function readComponent(type: Key, replaceModule?: (module: Key) => Key): ComponentRecord {
+export function readComponent(
+  type: Key,
+  replaceModule?: (module: Key) => Key,
+  ancestors: readonly Key[] = [],
+): ComponentRecord {
   const definition = definitionOf(type)!;
   const name = keyName(type);
   const reader = new KeyReader(name);
@@ -33,8 +37,14 @@ export function readComponent(type: Key, replaceModule?: (module: Key) => Key): 
   const bindings = (options.bindings ?? [])
     .filter((each, at) => isBindingItem(each, item('bindings', at), sources))
     .map(readBinding);
-  const subcomponents = (options.subcomponents ?? []).filter((child, at) =>
-    isDefined(child, 'subcomponent', item('subcomponents', at), sources),
+  const subcomponents = [
+    ...(options.subcomponents ?? []).map((child, at) => ({
+      child,
+      place: item('subcomponents', at),
+    })),
+    ...subcomponentsOf(modules, sources),
+  ].flatMap(({ child, place }) =>
+    isChild(child, [...ancestors, type], place, sources) ? child : [],
   );
   const members = (options.members ?? []).filter((each, at) =>
     isMemberClass(each, item('members', at), reader),
@@ -64,7 +74,9 @@ export function readComponent(type: Key, replaceModule?: (module: Key) => Key): 
     ],
     entryPoints: new Map(entryPoints),
     members: new Map(members.map((each) => [each, membersBinding(each)])),
-    subcomponents: [...new Set(subcomponents)].map((child) => readComponent(child, replaceModule)),
+    subcomponents: [...new Set(subcomponents)].map((child) =>
+      readComponent(child, replaceModule, [...ancestors, type]),
+    ),
     policies,
     problems: [...reader.problems, ...invalidOptions(name, options, rules)],
   };
@@ -93,6 +105,15 @@ function isBindingItem(item: unknown, place: string, reader: KeyReader): boolean
   reader.misdeclared(
     `${place} is neither a class nor a finished bind().`,
     'Write bind(key).to(other), bind(key).toValue(value) or bind(key).toClass(Class).',
+  );
+  return false;
+}
+
+function isChild(type: Key, ancestors: readonly Key[], place: string, reader: KeyReader): boolean {
+  if (!ancestors.includes(type)) return isDefined(type, 'subcomponent', place, reader);
+  reader.misdeclared(
+    `${place} is ${keyName(type)}, which would be its own descendant.`,
+    `List it in a module that ${reader.where} does not have.`,
   );
   return false;
 }

@@ -4,10 +4,10 @@ import { unreadableBinding, type Binding, type Method } from '../graph/binding.j
 import { checkPolicies, type Policies } from '../policies/table.js';
 import { isRecord } from '../policies/rules.js';
 import type { Ask } from '../keys/ask.js';
-import { isContribution } from '../keys/collection.js';
-import { keyName, tokenKind, type Key } from '../keys/key.js';
-import { declaredMethods, type Declaration, type DeclaredMethod } from './declarations.js';
+import { keyName, type Key } from '../keys/key.js';
+import { declaredMethods, type DeclaredMethod } from './declarations.js';
 import { KeyReader } from './needs.js';
+import { readTarget } from './read-target.js';
 
 export type Lifetime = 'boot' | 'run';
 
@@ -37,7 +37,9 @@ function readMethod(
 
   const [declaration] = declared.declarations;
   const isEffect = declaration.decorator === '@Eventually.Runs';
-  const target = isEffect ? {} : readTarget(declaration, reader);
+  const target = isEffect
+    ? {}
+    : readTarget(declaration.target, `The key that ${name} makes`, reader);
   const hasElements = target.part?.kind === 'elements';
   const method: Method = { name: declared.name, ...(declared.isStatic ? { self: type } : holder) };
   const { needs, policies } = readArguments(declared, reader);
@@ -68,30 +70,6 @@ function readArguments(
     'Put the keys in one array, even if there is only one.',
   );
   return { needs: [], policies: {} };
-}
-
-function readTarget(
-  { target }: Declaration,
-  reader: KeyReader,
-): Pick<Binding, 'key' | 'part' | 'unreadable'> {
-  const key = isContribution(target) ? target.collection : (target as Key);
-  if (!reader.isBindable(key, `The key that ${reader.where} makes`)) {
-    // A lost contribution leaves no key missing: a collection can be empty.
-    return { unreadable: !isContribution(target) };
-  }
-  if (!isContribution(target)) return { key };
-  const { part } = target;
-  const kind = part.kind === 'entry' ? 'map' : 'set';
-  if (tokenKind(key) !== kind) {
-    reader.misdeclared(
-      `${reader.where} contributes to ${keyName(key)}, which is no ${kind}.`,
-      `Declare it with ${kind}Token().`,
-    );
-    return { unreadable: true };
-  }
-  const isLost = part.kind === 'entry' && part.mapKey === undefined;
-  if (isLost) reader.isValid(undefined, `The map key that ${reader.where} contributes under`);
-  return isLost ? {} : { key, part };
 }
 
 /** Reports misplaced decorators, and says whether the method can be read in spite of them. */

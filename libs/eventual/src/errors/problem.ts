@@ -20,6 +20,7 @@ export type ProblemKind =
   | 'missing-parameter'
   | 'inherited-module'
   | 'optional-value'
+  | 'unfilled-member'
   | 'nest-internals';
 
 /** One thing wrong with a graph. */

@@ -13,6 +13,7 @@ import { isKey, keyName, type Key } from '../../keys/key.js';
 import type { Container } from './container.js';
 import { makersOf } from './makers.js';
 import { methodWith } from './owners.js';
+import { strayNeeds } from './stray-needs.js';
 import { outOfSight } from './visibility.js';
 
 /**
@@ -26,6 +27,7 @@ export function strayInjections(
   const problems: WiringProblem[] = [];
   for (const module of modules) {
     for (const member of membersOf(module)) {
+      problems.push(...strayNeeds(member));
       for (const { token, optional } of injectionPointsOf(member)) {
         if (optional || !isKey(token) || lookUp(module, token)) continue;
         const found = explain(container, module, member, token);

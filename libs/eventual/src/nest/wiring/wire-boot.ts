@@ -1,3 +1,4 @@
+import type { ChooseFields } from '../../boot/instance-fields.js';
 import { BootLinker } from '../../boot/link-boot.js';
 import { lookUp, type NestModule, type NestProvider } from '../internals/records.js';
 import type { ProblemDraft, WiringProblem } from '../../errors/problem.js';
@@ -21,7 +22,7 @@ export class BootWiring {
   readonly warnings: readonly WiringProblem[];
   /** The node behind each provider of an exposed value. */
   readonly exposed = new Map<NestProvider, Node>();
-  private readonly boot = new BootLinker();
+  private readonly boot: BootLinker;
   private readonly scopes = new Map<NestModule, BindingScope>();
   /** The collections that these graphs expose, each with the providers that stand for it. */
   private readonly collections = new Map<Key, NestProvider[]>();
@@ -32,7 +33,9 @@ export class BootWiring {
     readonly modules: ReadonlySet<NestModule>,
     /** The collections that earlier boots have exposed, which this one adds to. */
     private readonly earlier: ReadonlyMap<Key, NestProvider>,
+    chooseFields: ChooseFields,
   ) {
+    this.boot = new BootLinker(chooseFields);
     for (const module of modules) this.addModule(module);
     for (const [key, providers] of this.collections) {
       const node = this.boot.exposeCollection(key, this.outsideOf(providers[0].host!));

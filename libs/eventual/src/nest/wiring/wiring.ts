@@ -14,6 +14,7 @@ import { condense, distinct, formatProblem, inGraph } from '../../errors/problem
 import type { ProblemDraft, WiringProblem } from '../../errors/problem.js';
 import type { Linked } from '../../graph/link-component.js';
 import { allNodes, type Graph, type Node } from '../../graph/node.js';
+import { linkFillingFields } from '../../boot/instance-fields.js';
 import { checkOptions } from '../../boot/options.js';
 import { keyName, type Key } from '../../keys/key.js';
 import { handlerParametersOf } from '../handlers/handler-parameters.js';
@@ -70,12 +71,14 @@ export class Wiring {
   check(modules: ReadonlySet<NestModule> = new Set(this.container.modules)): Checked {
     const { container } = this;
     forgetMakers(container);
-    const boot = new BootWiring(container, modules, this.exposedCollections());
+    const { linked: boot, unfilled } = linkFillingFields(
+      (choose) => new BootWiring(container, modules, this.exposedCollections(), choose),
+    );
     const stranded = strandedBootClasses(container, modules).map((problem) =>
       inGraph('boot', problem),
     );
     const problems = [stranded, boot.problems];
-    const warnings: (readonly WiringProblem[])[] = [boot.warnings];
+    const warnings: (readonly WiringProblem[])[] = [boot.warnings, unfilled];
     const handlers: WiredHandler[] = [];
     const users: string[] = [];
     const graphFor = (module: NestModule, type: Key): Graph => this.link(module, type).graph;
