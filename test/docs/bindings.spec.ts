@@ -3,6 +3,7 @@ import { Inject, Injectable, type Provider } from '@nestjs/common';
 import {
   bind,
   InjectMethod,
+  InjectNeed,
   intoMap,
   lazy,
   mapToken,
@@ -140,6 +141,34 @@ it('builds a bound class in each run', async () => {
 
   expect((await quotes.produce('pricing', { sku: 'kettle' })).price()).toBe(4800);
   expect((await quotes.produce('pricing', { sku: 'toaster' })).price()).toBe(3600);
+});
+
+// #region need
+@Injectable()
+class Assistant {
+  constructor(
+    private readonly product: Product,
+    @InjectNeed(lazy(SIMILAR)) private readonly similar: Lazy<Product[]>,
+  ) {}
+
+  async suggest() {
+    return this.product.inStock ? [] : this.similar();
+  }
+}
+// #endregion
+
+it('gives a bound class a handle', async () => {
+  class Advice extends ProductionComponent({
+    modules: [OfferProducers],
+    inputs: { sku: SKU },
+    bindings: [Assistant],
+    entryPoints: { assistant: Assistant },
+  }) {}
+  await using run = (await appWith(...Advice.providers)).get(Advice).start({ sku: 'toaster' });
+  const assistant = await run.get('assistant');
+
+  expect(calls).toEqual(['product toaster']);
+  expect(await assistant.suggest()).toEqual([KETTLE]);
 });
 
 const SKUS = token<string[]>('skus');

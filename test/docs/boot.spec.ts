@@ -2,6 +2,7 @@ import { expect, it } from '@jest/globals';
 import { Inject, Injectable, Module, Optional } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
+import { defer } from 'rxjs';
 import { EventualBuilder, EventualModule, Eventually, Exposed, token } from 'nestjs-eventual';
 import { closeAfterTest, createApp } from '../../libs/eventual/test-support/harness.fixture.js';
 import { calls, Database, KETTLE, type Product } from './shop.fixture.js';
@@ -125,6 +126,49 @@ it('takes its options from a factory', async () => {
   );
 
   expect(calls).toEqual(BOOTED);
+});
+
+// #region instance
+class WarmUp {
+  @Inject(Database) private readonly db!: Database;
+
+  constructor(private readonly skus: string[]) {}
+
+  @Eventually.Runs()
+  async load() {
+    await this.db.products(this.skus);
+  }
+}
+
+const warmUp = EventualModule.forFeature({ providers: [new WarmUp(['toaster'])] });
+// #endregion
+
+it('fills the field of an instance', async () => {
+  await createApp({ imports: [warmUp] }, { imports: [ConfigModule], providers: [Infrastructure] });
+
+  expect(calls.toSorted()).toEqual([...BOOTED, 'products toaster']);
+});
+
+class EventBus {
+  emit(event: string) {
+    return defer(async () => calls.push(`emit ${event}`));
+  }
+}
+
+// #region observable
+class Announcement {
+  @Eventually.Runs([EventBus], { timeout: 1000 })
+  announce(bus: EventBus) {
+    return bus.emit('started'); // an Observable, which the boot subscribes to
+  }
+}
+// #endregion
+
+it('subscribes to the Observable of an effect', async () => {
+  const builder = new EventualBuilder().add(Announcement, EventBus).options({ report: false });
+  closeAfterTest(await builder.join());
+
+  expect(calls).toEqual(['emit started']);
 });
 
 it('boots without Nest', async () => {
