@@ -5,24 +5,25 @@ import { createUpstreams } from '../../../apps/upstreams/src/server.js';
 import { readSettings } from '../../../apps/upstreams/src/settings.js';
 import { createStorage } from '../storage.fixture.js';
 import { Traffic } from './traffic.js';
+import { type Evidence, judge, KINDS } from './verdict.js';
 
 const TROUBLE = { LATENCY_MS: '2', FAILURE_RATE: '0.05', STALL_RATE: '0.005' };
 const TIME_LIMIT = 60 * 60_000;
 
-interface Count {
-  acquired: number;
-  released: number;
-}
-
-interface Reading {
-  counts: Record<string, Count>;
+interface Reading extends Omit<Evidence, 'tallies' | 'monitored' | 'heap'> {
   outcomes: Record<string, number>;
   heap: number;
-  units: { taken: number; ordered: number };
 }
 
-const options = { requests: { type: 'string', default: '200000' } } as const;
-const requests = Number(parseArgs({ options }).values.requests);
+const { values: flags } = parseArgs({
+  options: {
+    requests: { type: 'string', default: '200000' },
+    'without-monitor': { type: 'boolean', default: false },
+    sabotage: { type: 'string' },
+  },
+});
+const monitored = !flags['without-monitor'];
+const requests = Number(flags.requests);
 if (!Number.isInteger(requests) || requests < 1000) {
   console.error('--requests must be a whole number, 1000 or more');
   process.exit(2);
@@ -39,7 +40,8 @@ upstreams.server.on('request', (_request, response) => {
 
 const UPSTREAMS_URL = await upstreams.listen({ host: '127.0.0.1', port: 0 });
 const storage = await createStorage();
-const storefront = fork(new URL('server.js', import.meta.url), {
+const setUp = JSON.stringify({ monitored, sabotage: flags.sabotage });
+const storefront = fork(new URL('server.js', import.meta.url), [setUp], {
   execArgv: ['--expose-gc'],
   env: { NODE_ENV: 'production', UPSTREAMS_URL, ...storage.settings },
   timeout: TIME_LIMIT,
@@ -52,6 +54,7 @@ try {
   const traffic = new Traffic(await nextMessage<string>(storefront));
   await traffic.prepare();
   Object.assign(conditions, readSettings(TROUBLE).conditions);
+  storefront.send('begin');
 
   const readings: Reading[] = [];
   for (let tenth = 1; tenth <= 10; tenth++) {
@@ -74,30 +77,22 @@ async function nextMessage<T>(child: ChildProcess): Promise<T> {
   return (await Promise.race([once(child, 'message'), died]))[0];
 }
 
-function report(traffic: Traffic, first: Reading, last: Reading): void {
-  console.log('\nRequests ended as', traffic.endings, '\nTransactions were', last.outcomes, '\n');
-  const { runs, ...resources } = last.counts;
-  for (const [name, count] of Object.entries({ ...resources, 'upstream calls': upstreamCalls })) {
-    const { acquired, released } = count;
-    check(
-      acquired > 0 && acquired === released,
-      `${name}: ${acquired} acquired, ${released} released`,
-    );
+function report({ tallies }: Traffic, first: Reading, last: Reading): void {
+  console.log();
+  for (const kind of KINDS) console.log(`Answers to ${kind}:`, tallies[kind].statuses);
+  console.log('Transactions:', last.outcomes);
+  for (const { level, context, message, times } of last.log) {
+    console.log(`Logged ${times} times: ${level} [${context}] ${message}`);
   }
-  const open = runs.acquired - runs.released;
-  check(runs.acquired > 0 && open === 0, `open runs: ${open} of ${runs.acquired}`);
-  const { served, sent } = traffic;
-  // The other findings would mean little if most requests had been turned away.
-  check(served > sent / 2, `requests served in full: ${served} of ${sent}`);
-  check(traffic.foreign === 0, `responses belonging to another request: ${traffic.foreign}`);
-  check(traffic.unexpected === 0, `responses with an unexplained status: ${traffic.unexpected}`);
-  const { taken, ordered } = last.units;
-  check(taken === ordered, `units: ${taken} taken from stock, ${ordered} in orders`);
-  const growth = (last.heap / first.heap - 1) * 100;
-  check(growth <= 10, `heap growth from the first tenth to the end: ${growth.toFixed(1)}%`);
-}
+  console.log();
 
-function check(passed: boolean, finding: string): void {
-  console.log(passed ? 'ok    ' : 'FAILED', finding);
-  if (!passed) process.exitCode = 1;
+  const findings = judge({
+    ...last,
+    tallies,
+    monitored,
+    resources: { ...last.resources, 'upstream calls': upstreamCalls },
+    heap: { first: first.heap, last: last.heap },
+  });
+  for (const { passed, text } of findings) console.log(passed ? 'ok    ' : 'FAILED', text);
+  if (findings.some(({ passed }) => !passed)) process.exitCode = 1;
 }

@@ -3,13 +3,12 @@ import type { Listing } from '../../../apps/storefront/src/catalog/listing.js';
 import type { Page } from '../../../apps/storefront/src/catalog/page.js';
 import type { Order } from '../../../apps/storefront/src/orders/order.js';
 import { type Call, send } from './http.js';
+import { type Kind, KINDS, type Tally } from './verdict.js';
 
 const CURRENCIES = ['USD', 'EUR', 'GBP', 'CHF', 'CAD', 'AUD', 'JPY'];
 const COUNTRIES = ['US', 'DE', 'JP'];
 const LEAVERS = 0.1;
 const CLIENTS = 48;
-/** A failed upstream, a wait for the database on a busy machine, and a timeout. */
-const TROUBLE_STATUSES = [502, 503, 504];
 
 interface Customer {
   token: string;
@@ -24,13 +23,9 @@ const pagePath = (sku: string, currency: string, country: string) =>
 /** Sends a mix of requests, and checks that each answer is the one for that very request. */
 export class Traffic {
   sent = 0;
-  /** Answers with the status that the request was meant to get. */
-  served = 0;
-  /** Answers that fit the request's status but not the request. */
-  foreign = 0;
-  /** Statuses that neither the request nor trouble explains. */
-  unexpected = 0;
-  readonly endings: Record<string, number> = {};
+  readonly tallies = Object.fromEntries(
+    KINDS.map((kind) => [kind, { statuses: {}, left: 0, served: 0, foreign: 0 }]),
+  ) as Record<Kind, Tally>;
 
   private readonly pages = new Map<string, Page>();
   private readonly customers: Customer[] = [];
@@ -78,7 +73,7 @@ export class Traffic {
   private viewProduct(): Promise<void> {
     const path = pagePath(pick(this.skus), pick(CURRENCIES), pick(COUNTRIES));
     const whole = this.pages.get(path)!;
-    return this.expect<Page>({ path }, 200, (page) =>
+    return this.expect<Page>('product pages', { path }, 200, (page) =>
       isDeepStrictEqual(page, {
         ...whole,
         stock: page.stock,
@@ -92,7 +87,9 @@ export class Traffic {
 
   private missProduct(serial: number): Promise<void> {
     const call = { path: `/products/NONE-${serial}?currency=EUR` };
-    return this.expect<Error>(call, 404, ({ message }) => message.endsWith(` NONE-${serial}`));
+    return this.expect<Error>('unknown SKUs', call, 404, ({ message }) =>
+      message.endsWith(` NONE-${serial}`),
+    );
   }
 
   private placeOrder(customer: Customer): Promise<void> {
@@ -104,7 +101,7 @@ export class Traffic {
       return { ...line, name, unitPrice: price };
     });
     const call = { path: '/orders', token: customer.token, body: { currency, lines } };
-    return this.expect<Order>(call, 201, (order) => {
+    return this.expect<Order>('orders', call, 201, (order) => {
       customer.lastOrder = order;
       return isDeepStrictEqual(order.lines, priced);
     });
@@ -117,30 +114,41 @@ export class Traffic {
       quantity: 1 + (serial % 999),
     }));
     const call = { path: '/orders', token, body: { lines } };
-    return this.expect<Error>(call, 409, ({ message }) => message.includes(soldOut));
+    return this.expect<Error>('orders short of stock', call, 409, ({ message }) =>
+      message.includes(soldOut),
+    );
   }
 
   private readOrder(customer: Customer): Promise<void> {
     const { token, lastOrder } = customer;
     if (!lastOrder) return this.placeOrder(customer);
     const call = { path: `/orders/${lastOrder.id}`, token };
-    return this.expect<Order>(call, 200, (order) => isDeepStrictEqual(order, lastOrder));
+    return this.expect<Order>('order look-ups', call, 200, (order) =>
+      isDeepStrictEqual(order, lastOrder),
+    );
   }
 
-  private async expect<Body>(call: Call, status: number, fits: (body: Body) => boolean) {
+  private async expect<Body>(
+    kind: Kind,
+    call: Call,
+    status: number,
+    fits: (body: Body) => boolean,
+  ) {
     // Spread over the time that an answer takes, so that clients leave at every stage of the work.
     const patience = Math.random() < LEAVERS ? Math.random() * this.typicalWait * 1.5 : undefined;
     const started = performance.now();
     const answer = await send<Body>(this.url, { ...call, patience });
 
-    const ending = answer?.status ?? 'client left';
-    this.endings[ending] = (this.endings[ending] ?? 0) + 1;
-    if (answer?.status === status) {
+    const tally = this.tallies[kind];
+    if (!answer) {
+      tally.left++;
+      return;
+    }
+    tally.statuses[answer.status] = (tally.statuses[answer.status] ?? 0) + 1;
+    if (answer.status === status) {
       this.typicalWait += (performance.now() - started - this.typicalWait) / 100;
-      this.served++;
-      if (!fits(answer.body)) this.foreign++;
-    } else if (answer && !TROUBLE_STATUSES.includes(answer.status)) {
-      if (this.unexpected++ === 0) console.error(`Unexpected answer to ${call.path}:`, answer);
+      tally.served++;
+      if (!fits(answer.body)) tally.foreign++;
     }
   }
 }
