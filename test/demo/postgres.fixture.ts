@@ -1,6 +1,6 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
-import { chown, mkdtemp, rm } from 'node:fs/promises';
+import { appendFile, chown, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -58,6 +58,25 @@ export class Postgres {
   /** `fast` says goodbye to each client; `immediate` is a crash. */
   async stop(mode: 'fast' | 'immediate'): Promise<void> {
     await this.run('pg_ctl', 'stop', '-m', mode);
+  }
+
+  /** From now on `url` alone, which has no password, is refused. */
+  async requirePassword(password: string): Promise<void> {
+    await this.query(`alter role storefront password ${pg.escapeLiteral(password)}`);
+    await writeFile(join(this.folder, 'pg_hba.conf'), 'host all all 127.0.0.1/32 scram-sha-256\n');
+    await this.stop('fast');
+    await this.start();
+  }
+
+  async useTls(keyAndCertificate: Buffer): Promise<void> {
+    const file = join(this.folder, 'server.pem');
+    await writeFile(file, keyAndCertificate, { mode: 0o600 });
+    const owner = account();
+    if (owner) await chown(file, owner.uid, owner.gid);
+    const settings = `ssl = on\nssl_key_file = '${file}'\nssl_cert_file = '${file}'\n`;
+    await appendFile(join(this.folder, 'postgresql.conf'), settings);
+    await this.stop('fast');
+    await this.start();
   }
 
   async connect(): Promise<pg.Client> {

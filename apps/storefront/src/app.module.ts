@@ -12,7 +12,7 @@ import { TroubleLog } from './trouble-log.js';
 import { UpstreamsModule } from './upstreams/upstreams.module.js';
 
 /** It shows anyone the graphs and recent runs. In production it would need a guard. */
-export const WITH_INSPECTOR = process.env.NODE_ENV !== 'production';
+export const WITH_INSPECTOR = process.env.NODE_ENV?.trim().toLowerCase() !== 'production';
 
 @Module({
   imports: [

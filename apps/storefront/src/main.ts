@@ -1,12 +1,13 @@
 import { Logger } from '@nestjs/common';
 import { WITH_INSPECTOR } from './app.module.js';
+import { BootLogger } from './boot-logger.js';
 import { createApp } from './create-app.js';
 import { Settings } from './settings.js';
 
 const logger = new Logger('Storefront');
 
 // Nest has already logged why the boot failed.
-const app = await createApp().catch(() => process.exit(1));
+const app = await createApp({ logger: new BootLogger() }).catch(() => process.exit(1));
 app.enableShutdownHooks(['SIGINT', 'SIGTERM'], { useProcessExit: true });
 
 const { host, port } = app.get(Settings);

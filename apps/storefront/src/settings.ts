@@ -1,5 +1,8 @@
 import { z } from 'zod';
 
+/** A failure that whoever starts the storefront can mend by changing the variable that it names. */
+export class SettingError extends Error {}
+
 const variables = z.object({
   HOST: z.string().default('127.0.0.1'),
   PORT: z.coerce
@@ -34,7 +37,7 @@ export class Settings {
     const { data, error } = variables.safeParse(Object.fromEntries(given));
     if (error) {
       const problems = error.issues.map(({ path, message }) => `${path.join()} ${message}`);
-      throw new Error(`Bad settings: ${problems.join('; ')}`);
+      throw new SettingError(`Bad settings: ${problems.join('; ')}`);
     }
     this.host = data.HOST;
     this.port = data.PORT;

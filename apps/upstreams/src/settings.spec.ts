@@ -17,9 +17,9 @@ it('lets one service override the conditions of all', () => {
 });
 
 it.each([
-  ['LATENCY_MS', '50ms'],
-  ['COURIER_FAILURE_RATE', '50'],
-  ['PORT', '-1'],
-])('names %s when it is %s', (name, value) => {
-  expect(() => readSettings({ [name]: value })).toThrow(`Bad setting ${name}:`);
+  ['LATENCY_MS', '50ms', 'a whole number from 0 to 60000'],
+  ['COURIER_FAILURE_RATE', '50', 'a number from 0 to 1, such as 0.25'],
+  ['PORT', '-1', 'a whole number from 0 to 65535'],
+])('names %s when it is %s', (name, value, rule) => {
+  expect(() => readSettings({ [name]: value })).toThrow(`Bad setting ${name}: must be ${rule}`);
 });

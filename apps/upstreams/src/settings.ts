@@ -16,9 +16,12 @@ export interface Settings {
   conditions: Record<Service, Conditions>;
 }
 
-const port = z.coerce.number().int().min(0).max(65_535);
-const milliseconds = z.coerce.number().int().min(0).max(60_000);
-const share = z.coerce.number().min(0).max(1);
+const wholeNumber = (max: number): z.ZodType<number> =>
+  z.coerce.number(`must be a whole number from 0 to ${max}`).int().min(0).max(max);
+
+const port = wholeNumber(65_535);
+const milliseconds = wholeNumber(60_000);
+const share = z.coerce.number('must be a number from 0 to 1, such as 0.25').min(0).max(1);
 
 /** `LATENCY_MS` applies to every service, and `REVIEWS_LATENCY_MS` overrides it for one. */
 export function readSettings(environment: NodeJS.ProcessEnv): Settings {

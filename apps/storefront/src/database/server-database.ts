@@ -2,8 +2,9 @@ import { Logger } from '@nestjs/common';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { migrate } from 'drizzle-orm/node-postgres/migrator';
 import pg from 'pg';
+import { SettingError } from '../settings.js';
 import { Database, MIGRATIONS, type Queries, Transaction } from './database.js';
-import { DriverError } from './outage.js';
+import { describeFailure, DriverError } from './outage.js';
 
 /** PostgreSQL on a server, through a pool that replaces the connections it loses. */
 export class ServerDatabase extends Database {
@@ -33,10 +34,11 @@ export class ServerDatabase extends Database {
     pool.on('error', ({ message }) => Logger.warn(`Lost a connection: ${message}`, 'Database'));
     pool.on('connect', (client) => client.on('error', () => {}));
     try {
-      await pool.query('select 1').catch(DriverError.wrap('Cannot connect to DATABASE_URL'));
-    } catch (error) {
+      await pool.query('select 1');
+    } catch (cause) {
       await pool.end();
-      throw error;
+      const reason = describeFailure(cause as Error);
+      throw new SettingError(`Cannot connect to DATABASE_URL: ${reason}`, { cause });
     }
     return new ServerDatabase(url, pool);
   }
