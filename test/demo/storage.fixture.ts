@@ -3,6 +3,7 @@ import { cp, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
+import { unaccent } from '@electric-sql/pglite/contrib/unaccent';
 import { Postgres } from './postgres.fixture.js';
 
 /** An empty database, and the settings that lead the storefront to it. */
@@ -32,7 +33,7 @@ export async function embedded(): Promise<Storage & { settings: { DATA_DIR: stri
   return {
     settings: { DATA_DIR: folder },
     async load(script) {
-      const pglite = await PGlite.create(join(folder, 'pglite'));
+      const pglite = await PGlite.create(join(folder, 'pglite'), { extensions: { unaccent } });
       await pglite.exec(script).finally(() => pglite.close());
     },
     remove: () => rm(folder, { recursive: true }),

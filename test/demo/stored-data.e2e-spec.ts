@@ -5,10 +5,11 @@ import { basket, Client } from './client.fixture.js';
 import { useShop } from './shop.fixture.js';
 
 const read = (path: string) => readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
-const dump = read('test/demo/dumps/0000_initial.sql');
+const FORMATS = ['0000_initial', '0001_search_without_accents'];
+const dumpOf = (format: string) => read(`test/demo/dumps/${format}.sql`);
 
-describe('a database in the first format', () => {
-  const shop = useShop(dump);
+describe.each(FORMATS)('a database in the format %s', (format) => {
+  const shop = useShop(dumpOf(format));
   const customer = () => new Client(shop.client.url, 'sample-token');
   const euros = (amount: number) => ({ amount, currency: 'EUR' });
   const order = {
@@ -27,6 +28,10 @@ describe('a database in the first format', () => {
     await customer().order(again, 'first-order').expect(201, order);
   });
 
+  it('is searched without regard to accents', async () => {
+    await shop.client.get('/products?q=cafe').expect(200, /"name":"Café grinder"/);
+  });
+
   it('takes new orders from the stock that it had left', async () => {
     const placed = customer().order(basket(['KETTLE-1L', 1]));
     await placed.expect(201);
@@ -43,8 +48,8 @@ describe('the migrations', () => {
     expect(dates).toEqual([...new Set(dates)].sort((a, b) => a - b));
   });
 
-  it('have not been edited since databases were made with them', () => {
-    const hash = createHash('sha256').update(read(`${folder}/0000_initial.sql`));
-    expect(dump).toContain(hash.digest('hex'));
+  it.each(FORMATS)('have not been edited since databases were made with %s', (format) => {
+    const hash = createHash('sha256').update(read(`${folder}/${format}.sql`));
+    expect(dumpOf(format)).toContain(hash.digest('hex'));
   });
 });

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { and, desc, eq, getTableColumns, gt, ilike, isNull, ne, or } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, gt, isNull, ne, or, type SQL, sql } from 'drizzle-orm';
 import { Database } from '../database/database.js';
 import { products, promotions, stock } from '../database/schema.js';
 import type { Product, Promotion } from './product.js';
@@ -13,16 +13,16 @@ export class CatalogRepository {
     return rows.at(0);
   }
 
-  /** Every word must occur in the SKU, the name or the description. */
+  /** Every word must occur in the SKU, the name or the description, whatever its accents. */
   async search(
     words: string[],
     { limit, offset }: { limit: number; offset: number },
   ): Promise<{ found: Product[]; total: number }> {
     const { queries } = this.database;
-    const columns = [products.sku, products.name, products.description];
-    const matches = and(
-      ...words.map((word) => or(...columns.map((column) => ilike(column, containing(word))))),
-    );
+    const { sku, name, description } = products;
+    const text = folded(sql`concat_ws(' ', ${sku}, ${name}, ${description})`);
+    // Not LIKE, to which a word's own % and _ would be wildcards.
+    const matches = and(...words.map((word) => sql`strpos(${text}, ${folded(word)}) > 0`));
     const [found, total] = await Promise.all([
       queries
         .select()
@@ -63,7 +63,6 @@ export class CatalogRepository {
   }
 }
 
-/** A LIKE pattern in which the word's own `%` and `_` are plain text. */
-function containing(word: string): string {
-  return `%${word.replace(/[\\%_]/g, '\\$&')}%`;
+function folded(text: SQL | string): SQL {
+  return sql`lower(unaccent(${text}::text))`;
 }

@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
+import { unaccent } from '@electric-sql/pglite/contrib/unaccent';
 import { drizzle, type PgliteDatabase } from 'drizzle-orm/pglite';
 import { migrate } from 'drizzle-orm/pglite/migrator';
+import { SettingError } from '../settings.js';
 import { Database, type Ending, MIGRATIONS, Transaction } from './database.js';
 import { lockFolder } from './folder-lock.js';
 
@@ -21,10 +23,11 @@ export class EmbeddedDatabase extends Database {
     let unlock: (() => Promise<void>) | undefined;
     try {
       unlock = await lockFolder(folder);
-      return new EmbeddedDatabase(await PGlite.create(resolve(folder, 'pglite')), unlock);
+      const pglite = await PGlite.create(resolve(folder, 'pglite'), { extensions: { unaccent } });
+      return new EmbeddedDatabase(pglite, unlock);
     } catch (cause) {
       await unlock?.();
-      throw new Error(`Cannot open DATA_DIR: ${(cause as Error).message}`, { cause });
+      throw new SettingError(`Cannot open DATA_DIR: ${(cause as Error).message}`, { cause });
     }
   }
 

@@ -1,0 +1,2 @@
+-- Lets a search for "cafe" find "Café". It comes with PostgreSQL, and changes no table.
+CREATE EXTENSION IF NOT EXISTS unaccent;
