@@ -1,5 +1,6 @@
 import { describe, expect, it, jest } from '@jest/globals';
 import { DrizzleQueryError } from 'drizzle-orm';
+import { z } from 'zod';
 import { CatalogRepository } from '../../apps/storefront/src/catalog/catalog.repository.js';
 import { Database } from '../../apps/storefront/src/database/database.js';
 import { basket } from './client.fixture.js';
@@ -39,6 +40,11 @@ describe('a failed query', () => {
   it.each([
     [503, 'a refused connection', { code: 'ECONNREFUSED' }],
     [503, 'a server that is shutting down', { severity: 'FATAL', code: '57P01' }],
+    [503, 'a name that is not known yet', { code: 'EAI_AGAIN' }],
+    [503, 'a full pool', { message: 'timeout exceeded when trying to connect' }],
+    [503, 'a silent server', { message: 'Query read timeout' }],
+    [500, 'a wrong password', { severity: 'FATAL', code: '28P01' }],
+    [500, 'an expired certificate', { code: 'CERT_HAS_EXPIRED' }],
     [500, 'a mistake in the SQL', { severity: 'ERROR', code: '42601' }],
   ])('is %i for %s, and is not quoted', async (status, _cause, facts) => {
     const error = new DrizzleQueryError('select secret', [], Object.assign(new Error(), facts));
@@ -60,6 +66,41 @@ describe('the API documentation', () => {
     const { sku, quantity } = schema.properties.lines.items.properties;
     const customer = await shop.client.signUp();
     await customer.order(basket([sku.example, quantity.example])).expect(201);
+  });
+
+  it('describes the errors of each route', async () => {
+    const { paths } = (await shop.client.get('/docs-json')).body;
+    const statuses = (path: string, method: string) =>
+      Object.keys(paths[path][method].responses).join(' ');
+
+    expect(statuses('/products', 'get')).toBe('200 400 500 502 503 504');
+    expect(statuses('/products/{sku}', 'get')).toBe('200 400 404 500 502 503 504');
+    expect(statuses('/customers', 'post')).toBe('201 400 413 415 500 503');
+    expect(statuses('/orders', 'post')).toBe('201 400 401 409 413 415 422 500 502 503 504');
+    expect(statuses('/orders/{id}', 'get')).toBe('200 400 401 404 500 503 504');
+  });
+
+  it('describes the body that each error really has', async () => {
+    const { responses } = (await shop.client.get('/docs-json')).body.paths['/orders'].post;
+    const customer = await shop.client.signUp();
+    shop.conditions.rates.failureRate = 1;
+    const answers = await Promise.all([
+      customer.order(basket()),
+      customer.post('/orders', '{'),
+      shop.client.order(basket()),
+      customer.order(basket(['KETTLE-COPPER', 1])),
+      customer.post('/orders', ' '.repeat(20_000)),
+      customer.post('/orders', '{}').type('text'),
+      customer.order(basket(['TEAPOT', 1])),
+      customer.order({ ...basket(['MUG', 1]), currency: 'EUR' }),
+    ]);
+
+    expect(answers.map(({ status }) => status)).toEqual([400, 400, 401, 409, 413, 415, 422, 502]);
+    for (const { status, body } of answers) {
+      const { schema } = responses[status].content['application/json'];
+      expect(schema.required).toEqual(['statusCode', 'message']);
+      expect(z.fromJSONSchema(schema).parse(body)).toEqual(body);
+    }
   });
 
   it('gives each route the parameters that its entry point reads', async () => {

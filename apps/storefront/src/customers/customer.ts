@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { countrySchema } from '../pricing/country.js';
-import { textSchema } from '../text.js';
+import { textSchema, withDefault } from '../text.js';
 
 export const signUpSchema = z.strictObject({
   name: textSchema.min(1, 'must not be empty').meta({ examples: ['Sample customer'] }),
-  country: countrySchema.prefault('US'),
+  country: withDefault(countrySchema, 'US'),
 });
 export type SignUp = z.infer<typeof signUpSchema>;
 

@@ -2,6 +2,7 @@ import { token } from 'nestjs-eventual';
 import { z } from 'zod';
 import { skuSchema } from '../catalog/product.js';
 import { currencySchema, moneySchema } from '../pricing/money.js';
+import { withDefault } from '../text.js';
 
 const MAX_LINES = 50;
 const MAX_QUANTITY = 1000;
@@ -15,7 +16,7 @@ const quantitySchema = z
 const itemSchema = z.strictObject({ sku: skuSchema, quantity: quantitySchema });
 
 export const basketSchema = z.strictObject({
-  currency: currencySchema.prefault('USD'),
+  currency: withDefault(currencySchema, 'USD'),
   lines: z
     .array(itemSchema, `must be a list of 1 to ${MAX_LINES} lines`)
     .min(1)

@@ -1,28 +1,28 @@
 import { Controller, Get, Post, UseGuards } from '@nestjs/common';
-import {
-  ApiBearerAuth,
-  ApiConflictResponse,
-  ApiCreatedResponse,
-  ApiNotFoundResponse,
-  ApiOkResponse,
-  ApiOperation,
-  ApiUnprocessableEntityResponse,
-} from '@nestjs/swagger';
+import { ApiBearerAuth, ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Produced } from 'nestjs-eventual';
+import { ApiErrors, BODY_ERRORS, RATE_ERRORS } from '../http/api-errors.js';
+import { Reads } from '../http/query.js';
 import { Checkout } from './checkout.component.js';
 import { CustomerGuard } from './customer.guard.js';
 import { type Order, orderSchema } from './order.js';
+
+const NO_TOKEN = 'No bearer token, or an unknown one';
 
 @Controller('orders')
 @UseGuards(CustomerGuard)
 @ApiBearerAuth()
 export class OrdersController {
   @Post()
+  @Reads({ body: ['currency'] })
   @ApiOperation({ summary: 'Place an order' })
   @ApiCreatedResponse({ standardSchema: orderSchema })
-  @ApiConflictResponse({ description: 'Not enough stock' })
-  @ApiUnprocessableEntityResponse({
-    description: 'An unknown SKU, or a key used for another order',
+  @ApiErrors({
+    ...BODY_ERRORS,
+    ...RATE_ERRORS,
+    401: NO_TOKEN,
+    409: 'Not enough stock',
+    422: 'An unknown SKU, or a key used for another order',
   })
   place(@Produced(Checkout, 'placedOrder') order: Order): Order {
     return order;
@@ -31,7 +31,12 @@ export class OrdersController {
   @Get(':id')
   @ApiOperation({ summary: 'Show one of your orders' })
   @ApiOkResponse({ standardSchema: orderSchema })
-  @ApiNotFoundResponse({ description: 'You have no order with this id' })
+  @ApiErrors({
+    400: 'The id is not a UUID',
+    401: NO_TOKEN,
+    404: 'You have no order with this id',
+    504: 'The request took too long',
+  })
   show(@Produced(Checkout, 'storedOrder') order: Order): Order {
     return order;
   }
