@@ -16,11 +16,12 @@ RUN npm ci --ignore-scripts --omit=dev --omit=optional
 FROM node:24-slim
 WORKDIR /app
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000 DATA_DIR=/home/node/data
-COPY --from=dependencies /app ./
-COPY --from=build /app/dist/esm dist/esm
-COPY --from=build /app/apps/upstreams/dist apps/upstreams/dist
-COPY --from=build /app/apps/storefront/dist apps/storefront/dist
-COPY apps/storefront/migrations apps/storefront/migrations
+# Files keep the modes that they have in the clone, which may let only their owner read them.
+COPY --chown=node:node --from=dependencies /app ./
+COPY --chown=node:node --from=build /app/dist/esm dist/esm
+COPY --chown=node:node --from=build /app/apps/upstreams/dist apps/upstreams/dist
+COPY --chown=node:node --from=build /app/apps/storefront/dist apps/storefront/dist
+COPY --chown=node:node apps/storefront/migrations apps/storefront/migrations
 USER node
 EXPOSE 3000
 HEALTHCHECK --interval=5s --timeout=5s --start-period=60s \

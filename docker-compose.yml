@@ -5,8 +5,11 @@ services:
     image: nginx:stable-alpine
     ports:
       - '127.0.0.1:${PORT:-3000}:8080'
+    environment:
+      # Makes the image fill in the template's NGINX_LOCAL_RESOLVERS from /etc/resolv.conf.
+      NGINX_ENTRYPOINT_LOCAL_RESOLVERS: '1'
     volumes:
-      - ./apps/storefront/nginx.conf:/etc/nginx/conf.d/default.conf:ro
+      - ./apps/storefront/nginx.conf:/etc/nginx/templates/default.conf.template:ro
     depends_on:
       storefront:
         condition: service_healthy

@@ -1,16 +1,16 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import { parse } from 'yaml';
 import { Client } from '../client.fixture.js';
 import { freePort } from '../free-port.fixture.js';
 import { Postgres } from '../postgres.fixture.js';
-import { replayDockerfile } from './dockerfile.fixture.js';
+import { NODE_USER, replayDockerfile } from './dockerfile.fixture.js';
 import { orderThrough } from './order-stream.fixture.js';
 import { Process, temporary, until } from './processes.fixture.js';
-
-const NOBODY = 65_534;
 
 // Validates the file, and fills in its variables' defaults.
 const { services } = parse(
@@ -25,8 +25,7 @@ afterAll(() => image?.remove());
 
 /** Runs a command as the image would: in its folder, with its environment, and not as root. */
 function inImage(command: string[], settings: object): Process {
-  const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
-  return new Process(command, { ...image.env, ...settings }, { cwd: image.workdir, ...user });
+  return new Process(command, { ...image.env, ...settings }, { cwd: image.workdir, ...NODE_USER });
 }
 
 async function startService(name: string, addresses: object): Promise<Process> {
@@ -37,7 +36,11 @@ async function startService(name: string, addresses: object): Promise<Process> {
 }
 
 /** Debian's nginx on the real file, with loopback addresses in place of Docker's. */
-async function startNginx(replicas: string[], replicaPort: number): Promise<string> {
+async function startNginx(
+  replicas: string[],
+  replicaPort: number,
+  readTimeout = '15s',
+): Promise<string> {
   const [port, dnsPort] = [await freePort(), await freePort()];
   const dns = new Process([
     ...['dnsmasq', '--no-daemon', '--conf-file=/dev/null', '--no-resolv', '--no-hosts'],
@@ -52,7 +55,8 @@ async function startNginx(replicas: string[], replicaPort: number): Promise<stri
       `listen ${services.nginx.ports[0].split(':')[2].replace('/tcp', '')};`,
       `listen 127.0.0.1:${port};`,
     ],
-    ['resolver 127.0.0.11 ', `resolver 127.0.0.1:${dnsPort} `],
+    ['${NGINX_LOCAL_RESOLVERS}', `127.0.0.1:${dnsPort}`],
+    ['proxy_read_timeout 15s;', `proxy_read_timeout ${readTimeout};`],
     [`storefront:${image.env.PORT};`, `storefront:${replicaPort};`],
   ]) {
     expect(site).toContain(inDocker);
@@ -78,6 +82,19 @@ it('connects the services by the names, ports and credentials that they have', (
   expect(DATABASE_URL).toBe(`postgres://${user}:${password}@postgres:5432/${user}`);
   expect(UPSTREAMS_URL).toBe(`http://upstreams:${image.env.PORT}`);
   expect(image.env.HOST).toBe('0.0.0.0');
+});
+
+it('has the nginx image fill in the resolvers of whichever engine runs it', () => {
+  const { environment, volumes } = services.nginx;
+  expect(environment.NGINX_ENTRYPOINT_LOCAL_RESOLVERS).toBe('1');
+  expect(volumes[0].split(':')[1]).toBe('/etc/nginx/templates/default.conf.template');
+});
+
+it('answers 504 for a replica that has hung', async () => {
+  const hung = createServer((socket) => socket.resume()).listen(0, '127.0.0.1');
+  await temporary(once(hung, 'listening').then(() => ({ remove: async () => void hung.close() })));
+  const url = await startNginx(['127.0.0.1'], (hung.address() as AddressInfo).port, '100ms');
+  await until(() => new Client(url).get('/health').timeout(30_000).expect(504));
 });
 
 it('serves from both replicas behind nginx, and loses no order when one is killed', async () => {

@@ -1,10 +1,18 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { chmod, cp, mkdir, mkdtemp, readdir, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join, relative, resolve } from 'node:path';
-import { promisify } from 'node:util';
+import { parseArgs, promisify } from 'node:util';
 import dockerignore from '@balena/dockerignore';
+
+/** Stands for the image's user `node`, when the tests are root and so can become another user. */
+export const NODE_USER = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
+
+const COPY_FLAGS = {
+  options: { from: { type: 'string' }, chown: { type: 'string' } },
+  allowPositionals: true,
+} as const;
 
 /** A stage of the build: a folder that stands for its file system, and its settings. */
 export interface Stage {
@@ -38,9 +46,12 @@ export async function replayDockerfile(): Promise<Stage & { remove(): Promise<vo
         stage.workdir = join(stage.root, rest);
         await mkdir(stage.workdir, { recursive: true });
       } else if (instruction === 'COPY') {
-        const source = words[0].startsWith('--from=') ? stages.get(words.shift()!.slice(7)) : null;
+        const { values, positionals: paths } = parseArgs({ args: words, ...COPY_FLAGS });
+        const source = values.from === undefined ? null : stages.get(values.from);
         if (source === undefined) throw new Error(`No such stage: COPY ${rest}`);
-        for (const path of words.slice(0, -1)) await copy(source, path, stage, words.at(-1)!);
+        for (const path of paths.slice(0, -1)) {
+          await restrict(await copy(source, path, stage, paths.at(-1)!), values.chown);
+        }
       } else if (instruction === 'RUN') {
         const env = { ...process.env, NODE_ENV: undefined, PATH: systemPath(), ...stage.env };
         await promisify(execFile)('sh', ['-c', rest], { cwd: stage.workdir, env });
@@ -95,5 +106,16 @@ async function copy(source: Stage | null, path: string, stage: Stage, target: st
     : [[from, target.endsWith('/') ? join(to, basename(from)) : to]];
   for (const [file, copied] of files) {
     await cp(file, copied, { recursive: true, verbatimSymlinks: true, filter });
+  }
+  return files.map(([, copied]) => copied).filter((copied) => existsSync(copied));
+}
+
+/** Gives the files the modes of a clone made under umask 027, and the owner that COPY names. */
+async function restrict(files: string[], owner: string | undefined): Promise<void> {
+  await promisify(execFile)('chmod', ['-R', 'o=', ...files]);
+  if (owner === undefined) return;
+  if (owner !== 'node:node') throw new Error(`The replay does not know the user ${owner}`);
+  if (NODE_USER) {
+    await promisify(execFile)('chown', ['-hR', `${NODE_USER.uid}:${NODE_USER.gid}`, ...files]);
   }
 }
