@@ -5,7 +5,8 @@
 // Keys, and the forms of asking for them
 export { token, typed, type Key, type Token } from './keys/key.js';
 export { lazy, lazyEach, optional, provider, scoped, settled, settledEach } from './keys/ask.js';
-export type { Ask, Lazy, Need, Provider } from './keys/ask.js';
+export type { Ask, Lazy, Need, Provider, ValueOf } from './keys/ask.js';
+export { each } from './keys/each.js';
 export { elementsIntoSet, intoMap, intoSet, mapToken, setToken } from './keys/collection.js';
 export type { Contribution, MapToken, SetToken } from './keys/collection.js';
 export type { CallInfo, Executor } from './graph/run-options.js';
@@ -27,6 +28,8 @@ export type { EventualInjector } from './boot/injector.js';
 export { withRollback } from './nest/with-rollback.js';
 
 // Runs
+export { producer, type Producer } from './declare/producer.js';
+export { input, type Input } from './nest/input.js';
 export { InjectMethod, Produces } from './declare/decorators.js';
 export { InjectNeed, type NeedDecorator } from './declare/inject-need.js';
 export { ProducerModule } from './declare/producer-module.js';

@@ -1,4 +1,5 @@
 import type { Binding } from '../graph/binding.js';
+import { Borrower } from '../graph/borrower.js';
 import type { Share } from '../graph/collections.js';
 import { duplicateMapKeys } from '../graph/collections.js';
 import { Linker } from '../graph/linker.js';
@@ -64,7 +65,7 @@ export class BootLinker {
   }
 
   private newScope(outside: Outside): BindingScope {
-    return new BindingScope(this.linker, this.graph, {
+    return new BindingScope(new Borrower(this.linker, this.graph), {
       find: (ask, asker) => outside.find(ask, asker),
       hint: (key) => outside.hint(key),
       known: () => outside.known(),

@@ -1,6 +1,6 @@
 import type { RunPolicies } from '../graph/run-options.js';
-import type { Ask, Need, ValueOf } from '../keys/ask.js';
-import type { Buildable, Key } from '../keys/key.js';
+import type { Ask, InputsNeededBy, Need, ValueOf } from '../keys/ask.js';
+import type { Buildable, Flat, Key } from '../keys/key.js';
 import type { BindingDefinition } from './bind.js';
 
 export type Needs = Readonly<Record<string, Need>>;
@@ -24,8 +24,8 @@ export interface GraphOptions<
   readonly inputs?: Inputs;
   /** What a run can be asked for, by name. */
   readonly entryPoints?: EntryPoints;
-  /** Aliases, values, and classes that are built once in each run. */
-  readonly bindings?: readonly (BindingDefinition | Buildable)[];
+  /** Aliases, values, and the classes and producers that each run has its own of. */
+  readonly bindings?: readonly (BindingDefinition | Buildable | { readonly '~producer': true })[];
   /** Classes that extend `ProductionSubcomponent`. One with `providers` is a component. */
   readonly subcomponents?: readonly (Key & { readonly providers?: never })[];
   /** A run of each is passed among the inputs, and its entry points become bindings here. */
@@ -34,22 +34,42 @@ export interface GraphOptions<
   readonly members?: readonly Key[];
 }
 
-type Flat<T> = { [Name in keyof T]: T[Name] } & {};
-
 /** The object that starts a run. With no inputs it is empty, so that options cannot pass for it. */
 export type InputsOf<Inputs, Others> = [keyof Inputs | keyof Others] extends [never]
   ? Record<string, undefined>
   : NamedInputs<Inputs, Others>;
 
+type Omissible = Ask | { readonly '~optional': true };
+
 type NamedInputs<Inputs, Others> = Flat<
-  { -readonly [N in keyof Inputs as Inputs[N] extends Ask ? never : N]: ValueOf<Inputs[N]> } & {
-    -readonly [N in keyof Inputs as Inputs[N] extends Ask ? N : never]?: ValueOf<Inputs[N]>;
+  {
+    -readonly [N in keyof Inputs as Inputs[N] extends Omissible ? never : N]: ValueOf<Inputs[N]>;
+  } & {
+    -readonly [N in keyof Inputs as Inputs[N] extends Omissible ? N : never]?: ValueOf<Inputs[N]>;
   } & {
     -readonly [N in keyof Others]: Others[N] extends Key<{ start(...args: never): infer Run }>
       ? Run
       : never;
   }
 >;
+
+/** The inputs that the entry points reach and that are not listed. `Reached` has them by entry point. */
+export type InferredInputs<Reached, Inputs> = Omit<
+  InputsNeededBy<{ [Name in keyof Reached]: { '~inputs': Reached[Name] } }[keyof Reached]>,
+  keyof Inputs
+>;
+
+/** The object that starts a run of a component. */
+export type AllInputs<Inputs, Others, Inferred> = [keyof Inferred] extends [never]
+  ? InputsOf<Inputs, Others>
+  : Flat<NamedInputs<Inputs, Others> & Inferred>;
+
+/** The names of the inputs that each entry point takes, or `never` if they all take all. */
+export type NeededInputs<Reached, Listed, Inferred> = [keyof Inferred] extends [
+  keyof Reached[keyof Reached],
+]
+  ? never
+  : { -readonly [Name in keyof Reached]: Listed | keyof Reached[Name] } & {};
 
 export type EntryPointsOf<EntryPoints> = {
   -readonly [Name in keyof EntryPoints]: ValueOf<EntryPoints[Name]>;

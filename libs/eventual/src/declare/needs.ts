@@ -1,7 +1,16 @@
 import type { ProblemDraft } from '../errors/problem.js';
-import { askName, optional, toAsk, type Ask, type Need } from '../keys/ask.js';
+import {
+  askName,
+  isEach,
+  optional,
+  toAsk,
+  type Ask,
+  type EachAsk,
+  type Need,
+} from '../keys/ask.js';
 import { isContribution } from '../keys/collection.js';
-import { isClass, isKey, keyName, token, tokenKind } from '../keys/key.js';
+import { isClass, isCollection, isKey, keyName, token, tokenKind } from '../keys/key.js';
+import { COUNT, invalidOptions, isRecord, unknownOptions } from '../policies/rules.js';
 import type { DeclaredMethod } from './declarations.js';
 import type { InjectionPoint } from './nest-metadata.js';
 
@@ -31,6 +40,14 @@ export class KeyReader {
   readonly problems: ProblemDraft[] = [];
 
   constructor(readonly where: string) {}
+
+  /** For a key that is given its name. `example` is a call that does so. */
+  static named(name: unknown, what: string, example: string): KeyReader {
+    if (typeof name === 'string' && name !== '') return new KeyReader(name);
+    const reader = new KeyReader(`an unnamed ${what}`);
+    reader.misdeclared(`The first argument of ${what}() is not a name.`, `Write ${example}.`);
+    return reader;
+  }
 
   /** Whether `key` is one. `place` says where it stands, as in "Parameter 2 of Class.method". */
   isValid(key: unknown, place: string): boolean {
@@ -72,7 +89,20 @@ export class KeyReader {
     if (ask.key === AbortSignal && ask.form !== 'value') {
       return this.reject(`${place} is ${askName(ask)}.`, 'Ask for AbortSignal as it is.');
     }
-    return ask;
+    if (ask.form === 'batched' && ask.optional) {
+      return this.reject(
+        `${place} is ${askName(ask)}.`,
+        'Take off optional(): a batch needs its keys.',
+      );
+    }
+    return isEach(ask) ? this.each(ask, place) : ask;
+  }
+
+  /** The same for what is not a method's parameter, and so has no call to batch. */
+  unbatched(ask: Ask, place: string): Ask {
+    if (ask.form !== 'batched') return ask;
+    const remedy = `Ask for ${keyName(ask.key)} as it is. Only a producer or a @Produces method can be batched.`;
+    return this.reject(`${place} is ${askName(ask)}.`, remedy);
   }
 
   point({ token: key, inferred, optional: isOptional }: InjectionPoint, place: string): Ask {
@@ -111,6 +141,38 @@ export class KeyReader {
 
   misdeclared(message: string, remedy: string): void {
     this.problems.push({ kind: 'invalid-declaration', where: this.where, message, remedy });
+  }
+
+  private each(ask: EachAsk, place: string): Ask {
+    const { item, of, options } = ask.each;
+    const where = `${place[0].toLowerCase()}${place.slice(1)}`;
+    const before = this.problems.length;
+    this.isBindable(item, `The item of each() in ${where}`);
+    if (this.isBindable(of.key, `The key of each() in ${where}`)) {
+      if (of.optional || !['value', 'settled', 'each'].includes(of.form)) {
+        const remedy =
+          'Use a plain key, settled(key) or another each(). A producer can ask in any form.';
+        this.reject(`The key of each() in ${where} is ${askName(of)}.`, remedy);
+      } else {
+        this.listed(of, place);
+      }
+    }
+    if (isCollection(ask.key)) {
+      const message = `The list of each() in ${where} is ${keyName(ask.key)}, which is no array.`;
+      this.reject(message, 'Add a producer that spreads it into one.');
+    }
+    const subject = `each() in ${where}`;
+    if (isRecord(options)) {
+      const problems = [
+        ...unknownOptions(subject, options, ['concurrency']),
+        ...invalidOptions(subject, options, { concurrency: COUNT }),
+      ];
+      this.problems.push(...problems.map((problem) => ({ ...problem, where: this.where })));
+    } else {
+      const remedy = 'Write { concurrency: 4 }, or leave them out.';
+      this.misdeclared(`The options of ${subject} are not an object.`, remedy);
+    }
+    return this.problems.length === before ? ask : NOTHING;
   }
 
   private inferred(type: unknown, place: string, remedy: string): Ask {

@@ -1,11 +1,12 @@
 import { unreadableBinding } from '../graph/binding.js';
 import type { Binding, ComponentRecord, InputRecord } from '../graph/binding.js';
+import { ownBinding } from '../graph/own-binding.js';
 import { RUN_RULES, type RunPolicies } from '../graph/run-options.js';
 import { invalidOptions, isRecord, unknownOptions } from '../policies/rules.js';
 import { askName, toAsk } from '../keys/ask.js';
 import { isClass, isKey, keyName, token, type Key } from '../keys/key.js';
 import type { Run } from '../component/runner.js';
-import { readBinding } from './bind.js';
+import { readBinding, type BindingDefinition } from './bind.js';
 import { definitionOf, type GraphOptions } from './component-options.js';
 import { KeyReader } from './needs.js';
 import { ON_DISCONNECT } from './on-disconnect.js';
@@ -36,7 +37,7 @@ export function readComponent(
   const dependencies = readDependencies(options, sources);
   const bindings = (options.bindings ?? [])
     .filter((each, at) => isBindingItem(each, item('bindings', at), sources))
-    .map(readBinding);
+    .map((each) => ownBinding(each) ?? readBinding(each as BindingDefinition | Key));
   const subcomponents = [
     ...(options.subcomponents ?? []).map((child, at) => ({
       child,
@@ -49,13 +50,10 @@ export function readComponent(
   const members = (options.members ?? []).filter((each, at) =>
     isMemberClass(each, item('members', at), reader),
   );
-  const entryPoints = Object.entries(options.entryPoints ?? {}).map(
-    ([entryPoint, need]) =>
-      [
-        entryPoint,
-        reader.listed(need, `The key of the entry point ${name}.${entryPoint}`),
-      ] as const,
-  );
+  const entryPoints = Object.entries(options.entryPoints ?? {}).map(([entryPoint, need]) => {
+    const place = `The key of the entry point ${name}.${entryPoint}`;
+    return [entryPoint, reader.unbatched(reader.listed(need, place), place)] as const;
+  });
   const policies: RunPolicies = Object.fromEntries(POLICIES.map((each) => [each, options[each]]));
   const isRoot = definition.kind === 'component';
   const known = [...LISTS, ...TABLES, ...POLICIES, ...(isRoot ? ['request', 'onDisconnect'] : [])];
@@ -100,6 +98,10 @@ function wellShaped(options: GraphOptions, reader: KeyReader): GraphOptions {
 }
 
 function isBindingItem(item: unknown, place: string, reader: KeyReader): boolean {
+  if (ownBinding(item)?.kind === 'input') {
+    reader.misdeclared(`${place} is the input "${keyName(item)}".`, 'Move it to the inputs.');
+    return false;
+  }
   if (!isRecord(item)) return reader.isValid(item, place);
   if ('~binding' in item) return true;
   reader.misdeclared(
@@ -133,7 +135,14 @@ function readInputs({ inputs = {} }: GraphOptions, reader: KeyReader): InputReco
     if (ask.form !== 'value') {
       reader.misdeclared(`${place} is ${askName(ask)}.`, 'Use the key as it is, or in optional().');
     }
-    return { name, key: ask.key, optional: ask.optional };
+    const own = ownBinding(ask.key);
+    if (own?.kind === 'input' && own.name !== name) {
+      reader.misdeclared(
+        `${reader.where} lists the input "${own.name}" as "${name}".`,
+        `List it under its own name, as in inputs: { ${own.name} }.`,
+      );
+    }
+    return { name, key: ask.key, optional: ask.optional || own?.optional === true };
   });
 }
 
@@ -159,14 +168,17 @@ function bindEntryPoints({ name: input, key: run, dependency }: InputRecord): Bi
   const bindings = new Map<Key, Binding>();
   const { entryPoints = {} } = definitionOf(dependency)!.options;
   for (const [entryPoint, need] of Object.entries(entryPoints)) {
-    const { key, form } = toAsk(need);
-    if (!isKey(key) || (form !== 'value' && form !== 'scoped') || bindings.has(key)) continue;
+    const { key, form, optional } = toAsk(need);
+    if (!isKey(key) || (form !== 'value' && form !== 'scoped')) continue;
+    // Of two entry points for one key, one that always has a value is the better.
+    if (bindings.has(key) && (optional || !bindings.get(key)!.optional)) continue;
     bindings.set(key, {
       kind: 'dependency',
       name: `${keyName(dependency)}.${entryPoint}`,
       key,
       needs: [toAsk(run)],
       compute: ([given]) => (given as Run).get(entryPoint),
+      optional,
       through: { input, entryPoint },
     });
   }

@@ -1,7 +1,8 @@
 import type { ProblemDraft } from '../errors/problem.js';
 import { optional, toAsk, type Ask } from '../keys/ask.js';
-import { keyName, tokenKind, type Key } from '../keys/key.js';
+import { isCollection, keyName, type Key } from '../keys/key.js';
 import type { Binding } from './binding.js';
+import { asValue, type Borrower } from './borrower.js';
 import {
   duplicateMapKeys,
   gather,
@@ -15,6 +16,8 @@ import { childKey, duplicateKey, missingKey, reboundKey, withSuggestions } from 
 import type { Hint } from './problems.js';
 import type { Linker, Resolver } from './linker.js';
 import { first, Node, type Argument, type Graph } from './node.js';
+import { ownBinding } from './own-binding.js';
+import { neededAtBoot } from './placement-problems.js';
 
 /** Who asks for a key that the graph does not bind. */
 export interface Asker {
@@ -36,10 +39,12 @@ export interface Outside {
   pooled?(key: Key): readonly Share[];
   /** What is known to be in the collection that `find` gives. */
   contents?(key: Key): readonly Earlier[];
+  /** What a test has in the place of a producer that nobody lists. */
+  replacement?(key: Key): Binding | undefined;
 }
 
 /** What asks: a node, or an entry point. */
-type Source = Node | { readonly name: string };
+export type Source = Node | { readonly name: string };
 
 const ABSENT: Argument<Node> = { form: 'absent' };
 
@@ -51,41 +56,44 @@ export class BindingScope implements Resolver {
   private readonly found = new Map<Key, Node>();
   private readonly foundScoped = new Map<Key, Node>();
   private readonly gathered = { value: new Map<Key, Node>(), settled: new Map<Key, Node>() };
-  private readonly borrowed = new Map<Node, Node>();
   private readonly selves = new Map<object, Node>();
   private readonly hints = new Map<Key, Hint>();
   /** The first declaration that could not be read, and so may be where a missing key was meant to be. */
   private gap: ProblemDraft | undefined;
 
+  readonly graph: Graph;
+  protected readonly linker: Linker;
+  private readonly parent: BindingScope | undefined;
+  /** The scope in whose name problems are reported. */
+  private readonly original: BindingScope;
+
   constructor(
-    private readonly linker: Linker,
-    readonly graph: Graph,
+    private readonly borrower: Borrower,
     private readonly outside: Outside,
-    /** For a subcomponent: the parent's scope, and the subcomponent's node in it. */
-    private readonly parent?: { readonly scope: BindingScope; readonly anchor: Node },
+    { parent, original }: { parent?: BindingScope; original?: BindingScope } = {},
   ) {
-    parent?.scope.children.push(this);
+    this.graph = borrower.graph;
+    this.linker = borrower.linker;
+    this.parent = parent;
+    this.original = original ?? this;
+    parent?.children.push(this);
   }
 
   add(binding: Binding): Node {
     const { key, part } = binding;
-    const node = new Node(this.graph, binding.kind, binding.name);
-    node.key = key;
-    node.binding = binding;
-    node.compute = binding.compute;
-    this.linker.register(node, this);
-    for (const problem of binding.problems ?? []) this.report(problem, node);
+    const node = this.create(binding);
+    this.reportOwnProblems(node);
     if (binding.unreadable) this.gap ??= binding.problems?.[0];
     if (key === undefined) return node;
     if (!part) return this.bind(key, node);
     if (!this.shares.has(key)) this.shares.set(key, []);
-    this.shares.get(key)!.push(shareOf(node, part));
+    this.shares.get(key)!.push(shareOf(node));
     return node;
   }
 
   bind(key: Key, node: Node): Node {
     const earlier = this.bound.get(key);
-    const inherited = this.parent?.scope.boundHereOrAbove(key);
+    const inherited = this.parent?.boundHereOrAbove(key);
     if (earlier) this.report(duplicateKey(key, earlier.name, node.name), earlier);
     else if (inherited) this.report(reboundKey(key, inherited, node), node);
     if (!earlier) this.bound.set(key, node);
@@ -125,42 +133,90 @@ export class BindingScope implements Resolver {
   }
 
   /** A node whose value is what `ask` asks for, needed by the entry point `name`. */
-  entry(name: string, ask: Ask): Node {
-    const argument = this.resolve(ask, { name });
+  entry(name: string, ask: Ask, asker?: Node): Node {
+    const argument = this.resolve(ask, asker ?? { name });
     const node =
       argument.form === 'value'
         ? argument.of
         : new Node(this.graph, 'adapter', name).take(argument).computes(first);
-    this.linker.reach(node, name);
+    this.linker.reach(node, asker ?? name);
     return node;
   }
 
-  private resolve(ask: Ask, asker: Source, forOwner = false): Argument<Node> {
+  /** A node that is linked once it is reached. Nothing finds it by its key. */
+  protected create(binding: Binding): Node {
+    const node = new Node(this.graph, binding.kind, binding.name);
+    node.key = binding.key;
+    node.binding = binding;
+    node.compute = binding.compute;
+    this.linker.register(node, this);
+    return node;
+  }
+
+  /** Undoes the adding of nodes that nothing has reached. */
+  protected drop(idle: ReadonlySet<Node>): void {
+    const all = new Set(
+      [...idle].flatMap((node) => [node, node.binding?.part ? shareOf(node).node : node]),
+    );
+    for (const node of idle) {
+      const key = node.key!;
+      this.linker.forget(node);
+      if (this.bound.get(key) === node) this.bound.delete(key);
+      const shares = this.shares.get(key)?.filter((share) => !all.has(share.node));
+      if (shares) this.shares.set(key, shares);
+    }
+    this.graph.remove(all);
+  }
+
+  /** The node that has the key's value, unless that comes from outside. */
+  protected locate(key: Key): Node | undefined {
+    return this.boundHereOrAbove(key);
+  }
+
+  protected sharesOf(key: Key): Share[] {
+    const shares = [...this.inheritedShares(key), ...this.unpooled(this.shares.get(key) ?? [])];
+    // A private contribution keeps its place among the exposed ones.
+    return shares.sort((a, b) => a.node.id - b.node.id);
+  }
+
+  protected resolve(ask: Ask, asker: Source, forOwner = false): Argument<Node> {
     const { key, form } = ask;
     if (key === AbortSignal) return { form: 'signal' };
+    if (form === 'each' || (this.graph.kind === 'boot' && ownBinding(key))) {
+      this.report(neededAtBoot(asker.name, ask), asker);
+      return ABSENT;
+    }
     if (form === 'lazyEach') return lazyEntries(this.sources(key, asker));
     if (form === 'settledEach')
       return { form: 'value', of: this.collection(key, asker, 'settled') };
 
-    const kind = tokenKind(key);
-    const isCollection = form !== 'scoped' && (kind === 'set' || kind === 'map');
-    const node = isCollection
-      ? this.collection(key, asker, 'value')
-      : this.find(ask, asker, forOwner);
+    const node =
+      form !== 'scoped' && isCollection(key)
+        ? this.collection(key, asker, 'value')
+        : this.find(ask, asker, forOwner);
     if (!node) return ABSENT;
     node.required ||= !ask.optional;
-    const isSubcomponent = this.boundHereOrAbove(key)?.kind === 'subcomponent';
-    if (form === 'value' && isSubcomponent) return { form: 'child', of: node };
-    return {
-      form: form === 'scoped' || form === 'batched' ? 'value' : form,
-      of: this.asValue(node),
-    };
+    if (form === 'value' && this.locate(key)?.kind === 'subcomponent')
+      return { form: 'child', of: node };
+    return { form: form === 'scoped' || form === 'batched' ? 'value' : form, of: asValue(node) };
+  }
+
+  protected reportOwnProblems(node: Node): void {
+    for (const problem of node.binding!.problems ?? []) this.report(problem, node);
+  }
+
+  protected report(problem: ProblemDraft, at: Source): void {
+    this.linker.report(this.original.graph, problem, at instanceof Node ? at : at.name);
+  }
+
+  protected warn(problem: ProblemDraft, at: Source): void {
+    this.linker.warn(this.original.graph, problem, at instanceof Node ? at : at.name);
   }
 
   private find(ask: Ask, asker: Source, forOwner: boolean): Node | undefined {
     const found = ask.form === 'scoped' ? this.foundScoped : this.found;
-    const bound = ask.form === 'scoped' ? undefined : this.boundHereOrAbove(ask.key);
-    if (bound) return this.borrow(bound);
+    const bound = ask.form === 'scoped' ? undefined : this.locate(ask.key);
+    if (bound) return this.borrower.view(bound);
     if (found.has(ask.key)) return found.get(ask.key);
 
     const answer = this.outside.find(ask, { name: asker.name, graph: this.graph, forOwner });
@@ -169,7 +225,7 @@ export class BindingScope implements Resolver {
       return answer;
     }
     if (answer) this.report(answer, asker);
-    else if (!ask.optional) this.reportMissing(ask, asker);
+    else if (!ask.optional) this.original.reportMissing(ask, asker);
     // One report is enough for a class, however many of its methods are needed.
     if (forOwner) found.set(ask.key, new Node(this.graph, 'module', keyName(ask.key)));
     return undefined;
@@ -191,7 +247,13 @@ export class BindingScope implements Resolver {
     const hint = this.outside.hint(key, this.graph);
     if (hint.because) return hint;
     const known = this.linker.candidates(() => [
-      ...this.lineage().flatMap((scope) => [...scope.bound.keys(), ...scope.shares.keys()]),
+      ...this.lineage().flatMap((scope) => [
+        // What needs the missing key cannot be what was meant by it.
+        ...[...scope.bound].flatMap(([other, { binding }]) =>
+          binding?.needs.some((need) => need.key === key) ? [] : [other],
+        ),
+        ...scope.shares.keys(),
+      ]),
       ...this.outside.known(),
     ]);
     return withSuggestions(hint, key, known);
@@ -220,10 +282,11 @@ export class BindingScope implements Resolver {
   private sources(key: Key, asker: Source): Sources {
     const base = this.find(optional(key), asker, false);
     if (base) base.required = true;
-    const shares = [...this.inheritedShares(key), ...this.unpooled(this.shares.get(key) ?? [])];
-    // A private contribution keeps its place among the exposed ones.
-    if (this.outside.pooled) shares.sort((a, b) => a.node.id - b.node.id);
-    return { base, shares: shares.map((share) => ({ ...share, node: this.borrow(share.node) })) };
+    const shares = this.sharesOf(key).map((share) => ({
+      ...share,
+      node: this.borrower.view(share.node),
+    }));
+    return { base, shares };
   }
 
   private inheritedShares(key: Key): readonly Share[] {
@@ -233,30 +296,6 @@ export class BindingScope implements Resolver {
 
   private unpooled(shares: readonly Share[]): readonly Share[] {
     return this.outside.pooled ? shares.filter((share) => !share.exposed) : shares;
-  }
-
-  /** This graph's view of a node of an ancestor, passed down one parent at a time. */
-  private borrow(node: Node): Node {
-    if (node.graph === this.graph || !this.parent) return node;
-    let view = this.borrowed.get(node);
-    if (!view) {
-      const { scope, anchor } = this.parent;
-      const source = scope.asValue(scope.borrow(node));
-      view = new Node(this.graph, 'borrowed', node.name);
-      view.key = node.key;
-      view.lender = source;
-      anchor.deferred.push(source);
-      this.borrowed.set(node, view);
-      this.linker.reach(source, view);
-    }
-    return view;
-  }
-
-  /** A subcomponent's own node has no value, so a handle has to be made from it. */
-  private asValue(node: Node): Node {
-    if (node.kind !== 'subcomponent') return node;
-    const handle = new Node(this.graph, 'adapter', node.name);
-    return handle.take({ form: 'child', of: node }).computes(first);
   }
 
   private nodeForSelf(self: object): Node {
@@ -271,14 +310,10 @@ export class BindingScope implements Resolver {
   }
 
   private boundHereOrAbove(key: Key): Node | undefined {
-    return this.bound.get(key) ?? this.parent?.scope.boundHereOrAbove(key);
+    return this.bound.get(key) ?? this.parent?.boundHereOrAbove(key);
   }
 
   private lineage(): BindingScope[] {
-    return [this, ...(this.parent?.scope.lineage() ?? [])];
-  }
-
-  private report(problem: ProblemDraft, at: Source): void {
-    this.linker.report(this.graph, problem, at instanceof Node ? at : at.name);
+    return [this, ...(this.parent?.lineage() ?? [])];
   }
 }

@@ -36,6 +36,10 @@ export interface Binding {
   readonly awaits?: (result: unknown, signal: () => AbortSignal) => unknown;
   readonly policies?: Policies;
   readonly exposed?: boolean;
+  /** For an input, or an entry point of a dependency: whether its value may be absent. */
+  readonly optional?: boolean;
+  /** For the own binding of an `input()`: where a request has it. Only `nest` looks inside. */
+  readonly source?: object;
   /** Stands for a failure that an earlier boot has skipped, so it need not fail this one. */
   readonly skipped?: boolean;
   /** For an entry point of a dependency: the input that holds its run, and the entry point. */

@@ -25,7 +25,15 @@ export interface Sources {
 
 type Result = PromiseSettledResult<unknown>;
 
-export function shareOf(node: Node, part: Part): Share {
+const sharesByNode = new WeakMap<Node, Share>();
+
+/** A contribution has one share, however many scopes gather it. */
+export function shareOf(node: Node): Share {
+  if (!sharesByNode.has(node)) sharesByNode.set(node, newShare(node, node.binding!.part!));
+  return sharesByNode.get(node)!;
+}
+
+function newShare(node: Node, part: Part): Share {
   const share = { part, name: node.name, exposed: node.binding?.exposed ?? false, node };
   if (part.kind !== 'elements') return share;
   // An iterator can be read only once, and several collections may gather this share.

@@ -1,9 +1,15 @@
 import type { WiringProblem } from '../errors/problem.js';
-import type { Key } from '../keys/key.js';
+import { isEach } from '../keys/ask.js';
 import type { ComponentRecord } from './binding.js';
+import type { Outside } from './binding-scope.js';
+import { Borrower } from './borrower.js';
+import { ComponentScope, type Linking } from './component-scope.js';
+import { Dependence } from './dependence.js';
+import { Level, type Declaration } from './level.js';
 import { Linker } from './linker.js';
-import { Graph, Node } from './node.js';
-import { BindingScope, type Outside } from './binding-scope.js';
+import { Graph } from './node.js';
+import { withInnerAsks } from './own-binding.js';
+import { inheritedModule } from './placement-problems.js';
 
 export interface Linked {
   readonly graph: Graph;
@@ -12,60 +18,45 @@ export interface Linked {
   readonly warnings?: readonly WiringProblem[];
 }
 
-interface Level {
-  readonly record: ComponentRecord;
-  readonly scope: BindingScope;
-  /** The modules of the ancestors, which count once and belong to them. */
-  readonly inherited: ReadonlySet<Key>;
-}
-
 /** Checks a component with all its subcomponents, and turns it into a graph. */
 export function linkComponent(root: ComponentRecord, outside: Outside): Linked {
   const linker = new Linker();
   const graph = new Graph(root.name, 'component', root.policies, root.key);
-  const levels: Level[] = [
-    { record: root, scope: new BindingScope(linker, graph, outside), inherited: new Set() },
+  const offered: [ComponentScope, Declaration][] = [];
+  const linking: Linking = { outside, remade: new Map(), offer: (...offer) => offered.push(offer) };
+  const level = new Level(root, (key) => outside.replacement?.(key));
+  const scopes = [
+    new ComponentScope(linking, { level, borrower: new Borrower(linker, graph), items: [] }),
   ];
+  for (const scope of scopes) for (const child of scope.declareAll()) scopes.push(child);
 
-  for (const level of levels) {
-    addBindings(linker, level);
-    const { record, scope } = level;
-    const inherited = new Set([...level.inherited, ...record.modules]);
-    for (const child of record.subcomponents) {
-      const anchor = scope.bind(child.key, new Node(scope.graph, 'subcomponent', child.name));
-      anchor.key = child.key;
-      const childGraph = new Graph(child.name, 'subcomponent', child.policies, child.key);
-      scope.graph.children.set(anchor, childGraph);
-      const childScope = new BindingScope(linker, childGraph, outside, { scope, anchor });
-      levels.push({ record: child, scope: childScope, inherited });
-    }
+  // A subcomponent that needs an item may make sense only inside that item's elements. Whether it
+  // does is known once all that the methods need has been linked.
+  const waits = scopes.some((scope) => hasEach(scope.level));
+  for (const scope of waits ? scopes.slice(0, 1) : scopes) scope.open();
+  if (waits) linker.linkReached();
+  for (const [scope, subcomponent] of offered) {
+    if (linking.remade.get(subcomponent)?.some((item) => !scope.has(item))) continue;
+    linker.reach(scope.nodeOf(subcomponent), scope.level.record.name);
+    if (waits) linker.linkReached();
   }
-  for (const level of levels) addWaysIn(linker, level);
+  linker.linkReached();
+  for (const scope of scopes) {
+    warnOfInheritedModules(linker, scope);
+    scope.dropRemade();
+  }
   return { graph, problems: linker.finish(), warnings: linker.warnings };
 }
 
-function addBindings(linker: Linker, { record, scope, inherited }: Level): void {
-  for (const problem of record.problems) linker.report(scope.graph, problem);
-  for (const input of record.inputs) {
-    const name = `the input "${input.name}" of ${record.name}`;
-    const node = scope.add({ kind: 'input', name, key: input.key, needs: [] });
-    scope.graph.inputs.push({ ...input, node });
-  }
-  for (const binding of record.bindings) {
-    if (!binding.module || !inherited.has(binding.module)) scope.add(binding);
-  }
-  scope.checkMapKeys();
+function hasEach({ waysIn, bindings }: Level): boolean {
+  const asks = [...waysIn, ...bindings.flatMap(({ needs }) => needs)];
+  return [...withInnerAsks(asks)].some(isEach);
 }
 
-function addWaysIn(linker: Linker, { record, scope }: Level): void {
-  const { graph } = scope;
-  for (const [name, ask] of record.entryPoints) {
-    graph.entryPoints.set(name, scope.entry(`${record.name}.${name}`, ask));
+function warnOfInheritedModules(linker: Linker, { level, graph }: ComponentScope): void {
+  const onChild = Dependence.onLevel(level, []);
+  for (const binding of level.yielded) {
+    const ask = binding.needs.find((need) => onChild.holdsForAsk(need, level));
+    if (ask) linker.warn(graph, inheritedModule(binding, ask, level));
   }
-  for (const [type, binding] of record.members) {
-    const node = scope.add(binding);
-    graph.members.set(type, node);
-    linker.reach(node, record.name);
-  }
-  for (const anchor of graph.children.keys()) linker.reach(anchor, record.name);
 }

@@ -26,10 +26,12 @@ export class Linker {
   private readonly unlinked = new Map<Node, Resolver>();
   private readonly reached: Node[] = [];
   private readonly problems: Finding[] = [];
-  private readonly doubts: Finding[] = [];
+  /** By message, since a method that is made again for an element raises its doubts again. */
+  private readonly doubts = new Map<string, Finding>();
   private readonly explained = new Map<ProblemDraft, Set<string>>();
   private readonly entryPoints = new Map<Node, string>();
   private comparisons = 0;
+  private linked = 0;
 
   /** The keys to compare a missing one with, for as long as that is affordable. */
   candidates(find: () => unknown[]): unknown[] {
@@ -40,6 +42,15 @@ export class Linker {
 
   register(node: Node, resolver: Resolver): void {
     this.unlinked.set(node, resolver);
+  }
+
+  /** For a node that has no binding, but work that is needless unless something needs it. */
+  whenReached(node: Node, link: () => void): void {
+    this.unlinked.set(node, { link, sketch: () => undefined });
+  }
+
+  forget(node: Node): void {
+    this.unlinked.delete(node);
   }
 
   reach(node: Node, neededBy: Node | string): void {
@@ -55,7 +66,7 @@ export class Linker {
 
   /** The same for something that is allowed, but is likely a mistake. */
   warn(graph: Graph, problem: ProblemDraft, at?: Node | string): void {
-    this.doubts.push({ graph, problem, at });
+    this.doubts.set(problem.message, this.doubts.get(problem.message) ?? { graph, problem, at });
   }
 
   /** Mentions a missing key in the report of its likely cause, instead of in one of its own. */
@@ -63,14 +74,19 @@ export class Linker {
     this.explained.set(cause, (this.explained.get(cause) ?? new Set<string>()).add(key));
   }
 
-  /** Links everything, breadth first so that each chain is a shortest one. */
-  finish(): WiringProblem[] {
-    for (const node of this.reached) {
+  /** Links all that has been reached, breadth first so that each chain is a shortest one. */
+  linkReached(): void {
+    for (; this.linked < this.reached.length; this.linked++) {
+      const node = this.reached[this.linked];
       this.unlinked.get(node)?.link(node);
       this.unlinked.delete(node);
       for (const input of node.waitsFor) this.reach(input, node);
       for (const later of node.deferred) this.reach(later, node);
     }
+  }
+
+  finish(): WiringProblem[] {
+    this.linkReached();
     for (const [node, resolver] of this.unlinked) resolver.sketch(node);
 
     const graphs = new Set([...this.reached, ...this.unlinked.keys()].map((node) => node.graph));
@@ -80,12 +96,15 @@ export class Linker {
 
   /** Complete once `finish` has been called. */
   get warnings(): WiringProblem[] {
-    return this.located(this.doubts);
+    return this.located([...this.doubts.values()]);
   }
 
   private located(findings: readonly Finding[]): WiringProblem[] {
+    // A producer may be in several graphs, and what is wrong with its declaration is one problem.
+    const seen = new Set<ProblemDraft>();
+    const distinct = findings.filter(({ problem }) => !seen.has(problem) && seen.add(problem));
     return condense(
-      findings.map(({ graph, problem, at }) => ({
+      distinct.map(({ graph, problem, at }) => ({
         ...problem,
         message: this.messageOf(problem),
         graph: graph.name,

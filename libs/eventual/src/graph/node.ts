@@ -32,7 +32,8 @@ export type Argument<Ref> =
 
 /** A binding whose needs point at other nodes. */
 export class Node {
-  readonly id: number;
+  /** Its position in the graph's nodes. */
+  id: number;
   key?: Key;
   binding?: Binding;
   /** The object whose method is called. */
@@ -49,12 +50,15 @@ export class Node {
   lender?: Node;
   /** For an `each`, whose arguments are the list and the anchor of its elements' graph. */
   each?: { readonly settled: boolean; readonly concurrency?: number };
+  /** For the input of an element's graph: the list's node, in the enclosing graph. */
+  elementOf?: Node;
   /** For a Nest provider: the other providers through which it needs each `deferred` node. */
   via?: Map<Node, readonly string[]>;
   /** The first node, or the entry point, found to need this one. Unset if nothing does. */
   neededBy?: Node | string;
   /** Whether something asks for it without `optional`. */
   required = false;
+  private batchPolicies: Policies | undefined;
 
   constructor(
     readonly graph: Graph,
@@ -70,7 +74,11 @@ export class Node {
   }
 
   get policies(): Policies {
-    return this.binding?.policies ?? {};
+    const { policies = {}, needs = [] } = this.binding ?? {};
+    // A batched need is enough to make a batch: the option only tunes it.
+    const isBatched = needs.some(({ form }) => form === 'batched');
+    if (!isBatched || (policies as { batch?: object }).batch !== undefined) return policies;
+    return (this.batchPolicies ??= { ...policies, batch: {} } as Policies);
   }
 
   get keyName(): string | undefined {
@@ -112,6 +120,13 @@ export class Graph {
     /** The component's class. */
     readonly key?: Key,
   ) {}
+
+  /** Takes out nodes that no other points at. */
+  remove(idle: ReadonlySet<Node>): void {
+    const kept = this.nodes.splice(0).filter((node) => !idle.has(node));
+    for (const node of kept) node.id = this.nodes.push(node) - 1;
+    for (const node of idle) this.children.delete(node);
+  }
 }
 
 /** The roots and all that they may come to need. */

@@ -1,16 +1,40 @@
 import type { MapToken, SetToken } from './collection.js';
-import { keyName, type Key } from './key.js';
+import { keyName, type Flat, type Key } from './key.js';
 
 export type Form =
-  'value' | 'lazy' | 'provider' | 'settled' | 'settledEach' | 'lazyEach' | 'scoped' | 'batched';
+  | 'value'
+  | 'lazy'
+  | 'provider'
+  | 'settled'
+  | 'settledEach'
+  | 'lazyEach'
+  | 'scoped'
+  | 'batched'
+  | 'each';
 
 /** A key together with the form in which a method wants it. The method receives a `T`. */
-export interface Ask<T = unknown> {
+export interface Ask<T = unknown, Inputs = unknown> {
   readonly form: Form;
   readonly key: Key;
   readonly optional: boolean;
   /** Carries `T` for the compiler. It does not exist at run time. */
   readonly '~receives': T;
+  /** Carries the inputs that the key can reach, likewise. */
+  readonly '~inputs'?: Inputs;
+}
+
+/** What `each` returns. Its `key` is the list. */
+export interface EachAsk extends Ask {
+  readonly each: {
+    readonly item: Key;
+    readonly of: Ask;
+    readonly options: { readonly concurrency?: number };
+  };
+}
+
+/** Any key, as a parameter from which the compiler learns the inputs that it can reach. */
+export interface Carrier<T, Inputs> extends Key<T> {
+  readonly '~inputs'?: Inputs;
 }
 
 /** Anything that may stand in a list of dependencies. */
@@ -18,6 +42,18 @@ export type Need<T = unknown> = Key<T> | Ask<T>;
 
 /** What a method receives for the need `N`. */
 export type ValueOf<N> = N extends Ask<infer T> ? T : N extends Key<infer T> ? T : never;
+
+/** The inputs that any of the needs `N` can reach, as one object. */
+export type InputsNeededBy<N> = (
+  N extends unknown
+    ? (inputs: '~inputs' extends keyof N ? Known<N['~inputs']> : unknown) => void
+    : never
+) extends (inputs: infer Inputs) => void
+  ? Flat<Inputs>
+  : never;
+
+/** Of a key that reaches no inputs, the compiler may infer `undefined` as well as `unknown`. */
+type Known<Inputs> = [Inputs] extends [undefined] ? unknown : NonNullable<Inputs>;
 
 export type ValuesOf<Needs> = { -readonly [I in keyof Needs]: ValueOf<Needs[I]> };
 
@@ -31,8 +67,8 @@ export interface Lazy<T> {
 /** Runs the key's method anew at every call. */
 export type Provider<T> = () => Promise<T>;
 
-function ask<T>(form: Form, key: Key, optional = false): Ask<T> {
-  return { form, key, optional } as Ask<T>;
+function ask<T, Inputs>(form: Form, key: Key): Ask<T, Inputs> {
+  return { form, key, optional: false } as Ask<T, Inputs>;
 }
 
 export function toAsk(need: Need): Ask {
@@ -40,24 +76,27 @@ export function toAsk(need: Need): Ask {
 }
 
 /** A handle instead of the value: nothing runs until it is called. */
-export function lazy<T>(key: Key<T>): Ask<Lazy<T>> {
+export function lazy<T, Inputs = unknown>(key: Carrier<T, Inputs>): Ask<Lazy<T>, Inputs> {
   return ask('lazy', key);
 }
 
 /** A function that runs the key's method anew at each call, over the run's shared values. */
-export function provider<T>(key: Key<T>): Ask<Provider<T>> {
+export function provider<T, Inputs = unknown>(key: Carrier<T, Inputs>): Ask<Provider<T>, Inputs> {
   return ask('provider', key);
 }
 
 /** The value or the failure: the method runs either way. */
-export function settled<T>(key: Key<T>): Ask<PromiseSettledResult<T>> {
+export function settled<T, Inputs = unknown>(
+  key: Carrier<T, Inputs>,
+): Ask<PromiseSettledResult<T>, Inputs> {
   return ask('settled', key);
 }
 
 /** `undefined` when nothing binds the key. A bound key that fails still fails. */
-export function optional<T>(need: Need<T>): Ask<T | undefined> {
-  const { form, key } = toAsk(need);
-  return ask(form, key, true);
+export function optional<T, Inputs = unknown>(
+  need: Carrier<T, Inputs> | Ask<T, Inputs>,
+): Ask<T | undefined, Inputs> {
+  return { ...toAsk(need), optional: true } as Ask<T, Inputs>;
 }
 
 /** One result for each element or entry, and one for each failed contribution. */
@@ -80,12 +119,22 @@ export function scoped<T>(key: Key<T>): Ask<T> {
 }
 
 /** The distinct values of the key in all the runs that wait for the method, for one call. */
-export function batched<T>(key: Key<T>): Ask<readonly T[]> {
-  return ask('batched', key);
+export function batched<T, Inputs = unknown>(
+  key: Carrier<T, Inputs>,
+): Ask<readonly T[], Inputs> & { readonly '~batched': T } {
+  return ask('batched', key) as never;
+}
+
+export function isEach(ask: Ask): ask is EachAsk {
+  return ask.form === 'each';
 }
 
 /** The ask as its author wrote it. */
-export function askName({ form, key, optional }: Ask): string {
-  const inner = form === 'value' ? keyName(key) : `${form}(${keyName(key)})`;
-  return optional ? `optional(${inner})` : inner;
+export function askName(ask: Ask): string {
+  const parts = [
+    keyName(ask.key),
+    ...(isEach(ask) ? [keyName(ask.each.item), askName(ask.each.of)] : []),
+  ];
+  const inner = ask.form === 'value' ? parts[0] : `${ask.form}(${parts.join(', ')})`;
+  return ask.optional ? `optional(${inner})` : inner;
 }

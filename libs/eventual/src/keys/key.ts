@@ -14,6 +14,9 @@ export interface Token<T = unknown> extends Key<T> {
 /** A class that can be built, which a token cannot. */
 export type Buildable<T = unknown> = (new (...args: never[]) => T) & { readonly '~token'?: never };
 
+/** The same object type, spelled out where an editor shows it. */
+export type Flat<T> = { [Name in keyof T]: T[Name] } & {};
+
 export type TokenKind = 'value' | 'set' | 'map';
 
 const KIND = Symbol.for('nestjs-eventual.token');
@@ -41,6 +44,11 @@ export function typed<T>(nestToken: string | symbol | Key): Token<T> {
 
 export function tokenKind(key: unknown): TokenKind | undefined {
   return typeof key === 'function' ? (key as { [KIND]?: TokenKind })[KIND] : undefined;
+}
+
+export function isCollection(key: unknown): boolean {
+  const kind = tokenKind(key);
+  return kind === 'set' || kind === 'map';
 }
 
 export function isKey(value: unknown): value is Key {

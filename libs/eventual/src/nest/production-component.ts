@@ -3,10 +3,12 @@ import type { ArgumentsHost, ExecutionContext, Provider } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import {
   defineComponent,
+  type AllInputs,
   type Dependencies,
   type EntryPointsOf,
   type GraphOptions,
-  type InputsOf,
+  type InferredInputs,
+  type NeededInputs,
   type Needs,
   type None,
 } from '../declare/component-options.js';
@@ -16,36 +18,67 @@ import { wiringError } from '../errors/errors.js';
 import type { ComponentRecord } from '../graph/binding.js';
 import { linkComponent } from '../graph/link-component.js';
 import { Node } from '../graph/node.js';
-import type { ValueOf } from '../keys/ask.js';
-import { isClass, keyName, type Key } from '../keys/key.js';
-import type { Run, Runner, RunOptions } from '../component/runner.js';
+import type { Ask, Carrier, ValueOf } from '../keys/ask.js';
+import { isClass, keyName, type Flat, type Key } from '../keys/key.js';
+import type { Run, RunArguments, Runner, RunOptions } from '../component/runner.js';
 import type { ComponentRunner } from '../component/component-runner.js';
 import { requireApplication, type Application } from './application.js';
 import type { RequestSource } from './handlers/from.js';
 import { RequestRunner } from './request/request-runner.js';
 import { APPLICATION } from './tokens.js';
 
+/**
+ * Has the compiler infer the inputs of each entry point. A conditional type over the entry points
+ * would stay unresolved in a generic function that makes a component, and reject every call there.
+ */
+type Reaching<Reached> = {
+  readonly [Name in keyof Reached]: Carrier<unknown, Reached[Name]> | Ask<unknown, Reached[Name]>;
+};
+
+type Sources<Values> = {
+  readonly [Name in keyof Values]?: RequestSource<Values[Name] | undefined>;
+};
+
+/** The inputs, of which only those that the entry point takes are required. */
+type InputsFor<Inputs, Needed, Name> = [Needed] extends [never]
+  ? Inputs
+  : Flat<Partial<Inputs> & Pick<Inputs, Needed[Name & keyof Needed] & keyof Inputs>>;
+
 export interface ComponentOptions<
   Inputs extends Needs = Needs,
   EntryPoints extends Needs = Needs,
   Others extends Dependencies = Dependencies,
-> extends GraphOptions<Inputs, EntryPoints, Others> {
+  Reached = None,
+> extends GraphOptions<Inputs, EntryPoints & Reaching<Reached>, Others> {
   /** Where in a request each input is, for `@Produced` and `forContext`. */
-  readonly request?: NoInfer<{
-    readonly [Name in keyof Inputs]?: RequestSource<ValueOf<Inputs[Name]> | undefined>;
-  }>;
+  readonly request?: NoInfer<
+    {
+      readonly [Name in keyof Inputs]?: RequestSource<ValueOf<Inputs[Name]> | undefined>;
+    } & Sources<InferredInputs<Reached, Inputs>>
+  >;
   /** What becomes of a request's run when its client leaves. It comes before that of `forRoot`. */
   readonly onDisconnect?: OnDisconnect;
 }
 
-/** A singleton that runs one graph, any number of times at once. */
-export interface Component<Inputs, EntryPoints> extends Runner<Inputs, EntryPoints> {
+/**
+ * A singleton that runs one graph, any number of times at once.
+ * `Needed` names the inputs of each entry point, if they differ.
+ */
+export interface Component<Inputs, EntryPoints, Needed = never> extends Pick<
+  Runner<Inputs, EntryPoints>,
+  'start'
+> {
+  /** Starts a run, gets one entry point and closes the run. Settles after the disposers. */
+  produce<Name extends keyof EntryPoints & string>(
+    entryPoint: Name,
+    ...args: RunArguments<InputsFor<Inputs, Needed, Name>>
+  ): Promise<EntryPoints[Name]>;
   /** The request's own run, which its guards, parameters and filters share. It closes itself. */
   forContext(context: ArgumentsHost): Run<EntryPoints>;
 }
 
-export interface ComponentClass<Inputs, EntryPoints> {
-  new (): Component<Inputs, EntryPoints>;
+export interface ComponentClass<Inputs, EntryPoints, Needed = never> {
+  new (): Component<Inputs, EntryPoints, Needed>;
   /** The component and its producer modules, to spread into a Nest module's `providers`. */
   readonly providers: Provider[];
 }
@@ -57,9 +90,14 @@ export function ProductionComponent<
   const Inputs extends Needs = None,
   const EntryPoints extends Needs = None,
   const Others extends Dependencies = None,
+  Reached = None,
 >(
-  options: ComponentOptions<Inputs, EntryPoints, Others>,
-): ComponentClass<InputsOf<Inputs, Others>, EntryPointsOf<EntryPoints>> {
+  options: ComponentOptions<Inputs, EntryPoints, Others, Reached>,
+): ComponentClass<
+  AllInputs<Inputs, Others, InferredInputs<Reached, Inputs>>,
+  EntryPointsOf<EntryPoints>,
+  NeededInputs<Reached, keyof Inputs | keyof Others, InferredInputs<Reached, Inputs>>
+> {
   return componentClass(options) as never;
 }
 

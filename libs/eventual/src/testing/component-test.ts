@@ -3,7 +3,7 @@ import { ownerBinding } from '../boot/standalone.js';
 import { definitionOf } from '../declare/component-options.js';
 import { readComponent } from '../declare/read-component.js';
 import { EventualWiringError, wiringError } from '../errors/errors.js';
-import { inGraph, type ProblemDraft } from '../errors/problem.js';
+import { inGraph, logWarnings, type ProblemDraft } from '../errors/problem.js';
 import type { Binding, ComponentRecord } from '../graph/binding.js';
 import { linkComponent, type Linked } from '../graph/link-component.js';
 import { allNodes, Node, type Graph } from '../graph/node.js';
@@ -34,7 +34,7 @@ export class ComponentTest<Component> extends Replacements {
     const modules = new Set<Key>();
     const record = this.swapRecord(readComponent(this.type, this.swapModule), modules, new Set());
     const owners = new Set<Key>();
-    const { graph, problems } = linkComponent(record, this.outside(modules, owners));
+    const { graph, problems, warnings = [] } = linkComponent(record, this.outside(modules, owners));
     const construction = this.linkModules(record.name, modules, owners);
     const misuses = [...this.idleReplacements(record.name), ...this.replacedInputs(graph)];
     const all = [
@@ -45,6 +45,7 @@ export class ComponentTest<Component> extends Replacements {
     if (all.length > 0) throw new EventualWiringError(all);
 
     const registry = new RunRegistry(new Logger('Eventual'), { monitors: this.monitors });
+    logWarnings(registry.log, warnings);
     const runner = new ComponentRunner(graph, registry, await build(construction.graph));
     const tested: Runner<Record<string, unknown>, Record<string, unknown>> = {
       produce: (entryPoint, inputs, options) => runner.produce(entryPoint, inputs, options),
@@ -61,7 +62,7 @@ export class ComponentTest<Component> extends Replacements {
   ): ComponentRecord {
     for (const module of record.modules) modules.add(module);
     const asks = [...record.members.values()].flatMap(({ needs }) => needs);
-    for (const { key } of [...asks, ...record.entryPoints.values()]) this.used.add(key);
+    this.use([...asks, ...record.entryPoints.values()]);
     const bindings = this.swapBindings(record.bindings, inherited);
     const bound = new Set([...inherited, ...bindings.map(({ key }) => key)]);
     const subcomponents = record.subcomponents.map((child) =>
@@ -85,6 +86,7 @@ export class ComponentTest<Component> extends Replacements {
       },
       hint: () => ({ remedy: GIVE_IT }),
       known: () => this.values.keys(),
+      replacement: (key) => this.values.get(key),
     };
   }
 
@@ -110,13 +112,20 @@ export class ComponentTest<Component> extends Replacements {
   }
 
   private replacedInputs(graph: Graph): ProblemDraft[] {
-    return allNodes(graph)
+    const nodes = allNodes(graph);
+    // An element hides a replaced key as it hides the real one, which is fine if that has a use.
+    const hasOtherUse = ({ key }: Node): boolean =>
+      nodes.some((node) => node.key === key && !node.elementOf && node.kind !== 'borrowed');
+    return nodes
       .filter(({ kind, key }) => kind === 'input' && this.values.has(key!))
-      .map(({ name, keyName }) =>
+      .filter((node) => !node.elementOf || !hasOtherUse(node))
+      .map(({ name, keyName, elementOf }) =>
         misuse(
           `replace(${keyName})`,
           `The test replaces ${keyName}, which is ${name}.`,
-          'Pass it to produce() or start() instead.',
+          elementOf
+            ? `Replace the list, ${elementOf.keyName}, instead.`
+            : 'Pass it to produce() or start() instead.',
         ),
       );
   }

@@ -2,6 +2,8 @@ import { KeyReader } from '../declare/needs.js';
 import { EventualWiringError } from '../errors/errors.js';
 import { inGraph, type ProblemDraft } from '../errors/problem.js';
 import { valueBinding, type Binding } from '../graph/binding.js';
+import { withInnerAsks } from '../graph/own-binding.js';
+import type { Ask } from '../keys/ask.js';
 import { keyName, type Key } from '../keys/key.js';
 import type { Monitor } from '../run/monitor/events.js';
 
@@ -52,6 +54,14 @@ export abstract class Replacements {
   };
 
   /**
+   * Notes the keys that are asked for, and those that the producers among them ask for.
+   * @internal
+   */
+  protected use(asks: Iterable<Ask>): void {
+    for (const { key } of withInnerAsks(asks)) this.used.add(key);
+  }
+
+  /**
    * The bindings, with one value in place of all that make or contribute to a replaced key.
    * `inherited` keys have their value already, from an ancestor.
    * @internal
@@ -61,8 +71,8 @@ export abstract class Replacements {
     inherited: ReadonlySet<Key | undefined> = new Set(),
   ): Binding[] {
     const swapped = new Map<Key, Binding>();
-    const kept = bindings.filter(({ key, exposed, needs, method }) => {
-      for (const need of needs) this.used.add(need.key);
+    this.use(bindings.flatMap(({ needs }) => needs));
+    const kept = bindings.filter(({ key, exposed, method }) => {
       if (method && 'owner' in method) this.used.add(method.owner);
       const value = key && this.values.get(key);
       if (!value) return true;

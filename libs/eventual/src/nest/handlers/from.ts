@@ -1,6 +1,9 @@
 import type { ExecutionContext, PipeTransform, Type } from '@nestjs/common';
 import { definitionOf } from '../../declare/component-options.js';
+import type { Graph } from '../../graph/node.js';
+import { ownBinding } from '../../graph/own-binding.js';
 import type { Key } from '../../keys/key.js';
+import { isRecord } from '../../policies/rules.js';
 
 /** The part of https://standardschema.dev that is needed here. Zod, Valibot and ArkType have it. */
 export interface StandardSchema<Output = unknown> {
@@ -67,6 +70,8 @@ export interface From {
     read: (context: ExecutionContext) => unknown,
     ...parsers: Parsers<T>
   ): RequestSource<T>;
+  /** Not in the request: it is passed to `produce()` or `start()`, or is the item of an `each`. */
+  caller<T>(): RequestSource<T>;
 }
 
 function part(where: Source['in'], property: keyof HttpRequest): (...args: unknown[]) => Source {
@@ -112,16 +117,35 @@ function isParser(parser: unknown): boolean {
     : 'transform' in Object(parser);
 }
 
-/** The sources for a component's `request` option. */
+/** The sources for an `input()`, and for a component's `request` option. */
 export const from = {
   param: part('path', 'params'),
   query: part('query', 'query'),
   header: part('header', 'headers'),
   body: part('body', 'body'),
   context,
+  caller: () => ({ fromCaller: true }),
 } as unknown as From;
 
-export function sourcesOf(component: Key): Map<string, Source | undefined> {
-  const { request = {} } = definitionOf(component)!.options as { request?: Record<string, Source> };
+/** Whether one of the functions of `from` gave it. */
+export function isSource(value: unknown): value is Source {
+  return isRecord(value) && ('read' in value || 'fromCaller' in value);
+}
+
+/** The component's `request` option, unchecked. */
+export function requestOptionOf(component: Key): Map<string, unknown> {
+  const { request = {} } = definitionOf(component)!.options as { request?: object };
   return new Map(Object.entries(request));
+}
+
+/** By name, where a request has the inputs of a component. Those that it lacks are left out. */
+export function sourcesOf({ key, inputs }: Graph): Map<string, Source> {
+  const request = requestOptionOf(key!);
+  return new Map(
+    inputs.flatMap(({ name, key }) => {
+      const source = request.get(name) ?? ownBinding(key)?.source;
+      // One that is no source stays, since it has been reported and should cause no second problem.
+      return !source || 'fromCaller' in Object(source) ? [] : [[name, source as Source] as const];
+    }),
+  );
 }

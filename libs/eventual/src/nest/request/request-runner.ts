@@ -30,10 +30,10 @@ export class RequestRunner implements RequestInputs {
     singletons: ReadonlyMap<Key, unknown>,
     moduleRef: ModuleRef,
   ) {
-    const { name, inputs, key } = runner.graph;
+    const { name, inputs } = runner.graph;
     // A value must not be disposed under the handler, so we have to learn when that is done.
     if (allNodes(runner.graph).some(({ policies }) => policies.dispose)) watchHandlers();
-    const sources = sourcesOf(key!);
+    const sources = sourcesOf(runner.graph);
     this.readers = inputs.map((input): Reader => {
       const source = sources.get(input.name);
       if (source) return new InputReader(name, input, source, moduleRef);

@@ -6,12 +6,11 @@ import { inGraph, type ProblemDraft } from '../../errors/problem.js';
 import type { ComponentRecord } from '../../graph/binding.js';
 import { missingKey, type Hint } from '../../graph/problems.js';
 import { linkComponent, type Linked } from '../../graph/link-component.js';
-import { Node } from '../../graph/node.js';
-import { isRecord } from '../../policies/rules.js';
+import { Node, type Graph } from '../../graph/node.js';
 import type { Asker, Outside } from '../../graph/binding-scope.js';
 import type { Ask } from '../../keys/ask.js';
 import { isClass, keyName, type Key } from '../../keys/key.js';
-import { sourcesOf } from '../handlers/from.js';
+import { isSource, requestOptionOf } from '../handlers/from.js';
 import { circleOf, type Container } from './container.js';
 import { makersOf } from './makers.js';
 import { ownerProblem } from './owners.js';
@@ -44,7 +43,7 @@ export function wireComponent(container: Container, module: NestModule, type: Ke
     contents: (key) => container.contents.get(lookUp(module, key)) ?? [],
   };
   const linked = linkComponent(record, outside);
-  const own = [...checkRequest(record), ...checkCircle(module, type)];
+  const own = [...checkRequest(linked.graph), ...checkCircle(module, type)];
   const problems = [...linked.problems, ...own.map((problem) => inGraph(name, problem))];
   return { ...linked, problems };
 }
@@ -109,15 +108,17 @@ function missingScoped(
 }
 
 /** A source for an input that does not exist would silently never be read. */
-function checkRequest({ name: where, key }: ComponentRecord): ProblemDraft[] {
-  const { inputs = {} } = definitionOf(key)!.options;
-  return [...sourcesOf(key)].flatMap(([name, source]): ProblemDraft[] => {
+function checkRequest({ name: where, key, inputs }: Graph): ProblemDraft[] {
+  const { inputs: listed = {} } = definitionOf(key!)!.options;
+  const isInferred = (name: string): boolean =>
+    inputs.some((each) => each.inferred && each.name === name);
+  return [...requestOptionOf(key!)].flatMap(([name, source]): ProblemDraft[] => {
     const problem = { kind: 'invalid-option', where, key: name } as const;
-    if (!Object.hasOwn(inputs, name)) {
+    if (!Object.hasOwn(listed, name) && !isInferred(name)) {
       const message = `The request option of ${where} names "${name}", which is not among its inputs.`;
       return [{ ...problem, message, remedy: 'Rename it, or add that input.' }];
     }
-    if (source === undefined || (isRecord(source) && 'read' in source)) return [];
+    if (source === undefined || isSource(source)) return [];
     const message = `The request option of ${where} has no source for "${name}".`;
     return [
       {

@@ -63,7 +63,7 @@ export function wireHandler(
       continue;
     }
     const needed = reachableFrom(entry ? [entry] : graph.entryPoints.values());
-    const sources = sourcesOf(type);
+    const sources = sourcesOf(graph);
     for (const { name, node, optional, dependency } of graph.inputs) {
       const source = sources.get(name);
       if (!needed.has(node)) continue;
