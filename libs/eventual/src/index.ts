@@ -4,7 +4,16 @@
 
 // Keys, and the forms of asking for them
 export { token, typed, type Key, type Token } from './keys/key.js';
-export { lazy, lazyEach, optional, provider, scoped, settled, settledEach } from './keys/ask.js';
+export {
+  batched,
+  lazy,
+  lazyEach,
+  optional,
+  provider,
+  scoped,
+  settled,
+  settledEach,
+} from './keys/ask.js';
 export type { Ask, Lazy, Need, Provider, ValueOf } from './keys/ask.js';
 export { each } from './keys/each.js';
 export { elementsIntoSet, intoMap, intoSet, mapToken, setToken } from './keys/collection.js';
@@ -12,6 +21,9 @@ export type { Contribution, MapToken, SetToken } from './keys/collection.js';
 export type { CallInfo, Executor } from './graph/run-options.js';
 export type { Outcome } from './policies/dispose.js';
 export type { Policies } from './policies/table.js';
+export type { BatchPolicy } from './policies/batch/batch-caller.js';
+export type { CachePolicy } from './policies/cache/cache.js';
+export type { HedgePolicy } from './policies/hedge.js';
 export type { RetryPolicy } from './policies/retry.js';
 
 // Boot
@@ -38,6 +50,7 @@ export { ProductionSubcomponent } from './declare/subcomponent.js';
 export { ProductionComponent } from './nest/production-component.js';
 export type { Component, ComponentClass } from './nest/production-component.js';
 export type { OnDisconnect } from './declare/on-disconnect.js';
+export { EventualCache } from './component/eventual-cache.js';
 export type { Run, Runner, RunOptions } from './component/runner.js';
 
 // Requests
@@ -59,6 +72,7 @@ export type { GraphDescription, NodeDescription } from './describe/description.j
 
 // Errors
 export {
+  EventualBatchError,
   EventualBootError,
   EventualCancelledError,
   EventualClosedError,

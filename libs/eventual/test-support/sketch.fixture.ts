@@ -135,6 +135,8 @@ let logger = new RecordingLogger();
 /** What the library has logged as errors during this test. */
 export const loggedErrors = (): string[] => logger.eventual('error');
 
+export const loggedWarnings = (): string[] => logger.eventual('warn');
+
 beforeEach(() => {
   Logger.overrideLogger((logger = new RecordingLogger()));
   jest.useFakeTimers({ doNotFake: ['nextTick', 'queueMicrotask'] });

@@ -42,6 +42,13 @@ export class List<Item extends Linked<Item>> {
     return oldest;
   }
 
+  takeAll(): Item[] {
+    const items = this.toArray();
+    for (const item of items) item.older = item.newer = undefined;
+    this.oldest = this.newest = undefined;
+    return items;
+  }
+
   some(holds: (item: Item) => boolean): boolean {
     for (let item = this.oldest; item; item = item.newer) if (holds(item)) return true;
     return false;

@@ -168,6 +168,24 @@ describe('an Observable that an @InjectMethod returns', () => {
     expect(source.observed).toBe(false);
   });
 
+  it('is unsubscribed from when the run closes during injectMembers', async () => {
+    const source = new Subject();
+    class Form {
+      @InjectMethod([]) load() {
+        return source;
+      }
+    }
+    class Office extends ProductionComponent({ members: [Form] }) {}
+    const run = (await build(Office)).start();
+    const failure = rejectionOf(run.injectMembers(new Form()));
+    await flush();
+    expect(source.observed).toBe(true);
+
+    await run.close();
+    expect(source.observed).toBe(false);
+    expect((await failure).message).toBe('injectMembers(Form) was cancelled.');
+  });
+
   it('is unsubscribed from at a timeout', async () => {
     const source = new Subject();
     const run = await building(source, { timeout: 100 });

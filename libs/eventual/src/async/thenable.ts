@@ -13,3 +13,9 @@ export function droppable<T>(promise: Promise<T>): Promise<T> {
 }
 
 export function ignore(): void {}
+
+/** Calls `action` once the promise callbacks that are pending, and those that they add, have run. */
+export function afterPromiseCallbacks(action: () => void): void {
+  // A tick that is queued from a promise callback waits for all the other promise callbacks.
+  void Promise.resolve().then(() => process.nextTick(action));
+}

@@ -5,7 +5,8 @@ import { compile, type Step } from '../graph/plan.js';
 import type { Outcome } from '../policies/dispose.js';
 import type { Monitor } from '../run/monitor/events.js';
 import { Execution } from '../run/execution.js';
-import { DEFAULT_GRACE_PERIOD, RunRegistry } from '../run/run-registry.js';
+import { RunRegistry } from '../run/run-registry.js';
+import { DEFAULT_GRACE_PERIOD } from '../run/settings.js';
 import type { Log } from '../run/monitor/log.js';
 import { Labels } from '../run/monitor/recorder.js';
 import { droppable, ignore } from '../async/thenable.js';
@@ -73,10 +74,13 @@ export class Boot implements Starting {
       registry,
       labels: new Labels(graph),
       policies,
-      disposers: {
+      settings: {
+        executor,
+        gracePeriod,
         // `shutdownTimeout: 0` must not cut the disposers short.
-        timeout: Math.max(shutdownTimeout, gracePeriod),
-        hung: (method: string) => log.error(`Gave up waiting for the disposer of ${method}.`),
+        disposerTimeout: Math.max(shutdownTimeout, gracePeriod) || DEFAULT_GRACE_PERIOD,
+        onHungDisposer: (method: string) =>
+          log.error(`Gave up waiting for the disposer of ${method}.`),
       },
     };
     this.run = new Execution(plan, setup, 'start');

@@ -1,14 +1,14 @@
 import { EventualCancelledError } from '../errors/errors.js';
 import { SUCCEEDED, WANTED, withAllUsed } from '../graph/plan.js';
 import { BARE } from '../policies/table.js';
-import type { MethodCall } from '../run/call/method-call.js';
+import type { OpenCall } from '../run/open-call.js';
 import type { Slots } from '../run/scheduler.js';
 
 /**
  * Nothing new is asked of a finished boot, except through the handles that its values have kept.
  * So a method whose dependants have all failed, and that no such handle leads to, is cancelled.
  */
-export function cancelUnneeded(run: { readonly slots: Slots; openCalls(): MethodCall[] }): void {
+export function cancelUnneeded(run: { readonly slots: Slots; openCalls(): OpenCall[] }): void {
   const { plan, states } = run.slots;
   const unwanted = run
     .openCalls()
@@ -20,12 +20,13 @@ export function cancelUnneeded(run: { readonly slots: Slots; openCalls(): Method
     made.flatMap(({ deferred }) => deferred),
   );
   for (const call of unwanted) {
-    if (!reachable.has(call.step.slot)) call.cancel(new EventualCancelledError(call.name));
+    if (!reachable.has(call.step.slot))
+      call.cancel(new EventualCancelledError(call.step.node.name));
   }
 }
 
 /** A plain method runs on whatever we do. It is left alone, so that its failure is still logged. */
-function canBeStopped({ step, isHeldBack }: MethodCall): boolean {
+function canBeStopped({ step, isHeldBack }: OpenCall): boolean {
   const hearsOfIt = step.deferred.length > 0 || step.args.some(({ form }) => form === 'signal');
   return isHeldBack || hearsOfIt || step.stage !== BARE;
 }

@@ -12,13 +12,13 @@ interface Closing {
 /** Closes a boot's run and sees its clean-up through, as the process may end right after. */
 export async function closeBoot(run: Execution, closing: Closing): Promise<void> {
   const { outcome, reason, first } = closing;
-  let failure: unknown;
   const endLease = first && run.lease();
-  run.close(outcome, reason, (error) => (failure = error));
+  const closed = new Promise((resolve) => run.close(outcome, reason, resolve));
   if (first) await first().finally(endLease);
   await lateValues(run);
   // The grace period and the time limit of each disposer see to it that this ends.
   await run.registry.until(() => run.registry.disposing === 0, Infinity);
+  const failure = await closed;
   if (failure) throw failure;
 }
 
@@ -31,7 +31,7 @@ async function lateValues(run: Execution): Promise<void> {
     while (late.length > 0 && slots.runningAt(late.at(-1)!) === 0) late.pop();
     return late.length === 0;
   };
-  if (await registry.until(allDisposed, run.gracePeriod)) return;
+  if (await registry.until(allDisposed, run.settings.gracePeriod)) return;
   const names = late
     .filter((slot) => slots.runningAt(slot) > 0)
     .map((slot) => steps[slot].node.name);

@@ -1,5 +1,5 @@
 import { EventualClosedError, EventualInputError } from '../errors/errors.js';
-import type { Graph, Node } from '../graph/node.js';
+import { reachableFrom, type Graph, type Node } from '../graph/node.js';
 import { compile, type Plan } from '../graph/plan.js';
 import type { RunPolicies } from '../graph/run-options.js';
 import { keyName, type Key } from '../keys/key.js';
@@ -10,6 +10,8 @@ import { Execution, type Parent, type Setup, type Use } from '../run/execution.j
 import type { RunRegistry } from '../run/run-registry.js';
 import { ProduceCaller } from './produce-caller.js';
 import { Labels } from '../run/monitor/recorder.js';
+import type { Elements } from '../run/each.js';
+import { settingsOf, type Settings } from '../run/settings.js';
 import { Scheduler } from '../run/scheduler.js';
 
 type Inputs = Readonly<Record<string, unknown>> | undefined;
@@ -19,9 +21,12 @@ export class ComponentRunner implements Setup {
   readonly name: string;
   readonly labels: Labels;
   readonly policies: RunPolicies;
+  readonly settings: Settings;
   private readonly supervised: boolean;
   /** `produce()` can never be asked for a second entry point, so each has a plan of its own. */
   private readonly entryPlans = new Map<string, Plan>();
+  /** For each of those plans, the inputs that its entry point can never need. */
+  private readonly unreached = new Map<Plan, ReadonlySet<Node>>();
   private wholePlan: Plan | undefined;
   private readonly children = new Map<Node, ComponentRunner>();
 
@@ -34,6 +39,8 @@ export class ComponentRunner implements Setup {
   ) {
     const { concurrency, executor } = (this.policies = graph.policies);
     this.name = graph.name;
+    this.settings = settingsOf(graph.policies, parent?.settings ?? registry);
+    if (!parent) registry.methods.admit(graph, singletons.values());
     this.labels = new Labels(graph);
     this.supervised =
       (parent?.supervised ?? registry.monitors.length > 0) ||
@@ -48,12 +55,11 @@ export class ComponentRunner implements Setup {
     parent?: Parent,
   ): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      const plan = this.entryPlans.get(entryPoint) ?? this.compileEntry(entryPoint);
+      const plan = this.planFor(entryPoint);
       const execution = this.launch(plan, 'produce', inputs, options, parent);
-      execution.request(
-        plan.roots[this.graph.inputs.length],
-        new ProduceCaller(execution, resolve, reject),
-      );
+      const slot = plan.roots[this.graph.inputs.length];
+      const caller = new ProduceCaller(execution, resolve, reject);
+      execution.request(slot, execution.entryPointAsked(slot, caller));
     });
   }
 
@@ -72,18 +78,7 @@ export class ComponentRunner implements Setup {
   }
 
   childHandle(parent: Parent): object {
-    const anchor = parent.run.plan.steps[parent.anchor].node;
-    let child = this.children.get(anchor);
-    if (!child) {
-      child = new ComponentRunner(
-        this.graph.children.get(anchor)!,
-        this.registry,
-        this.singletons,
-        this,
-      );
-      this.children.set(anchor, child);
-    }
-    const runner = child;
+    const runner = this.runnerBelow(parent);
     const { present, holder } = parent;
     return {
       produce(entryPoint: string, inputs: Inputs, options?: RunOptions) {
@@ -97,11 +92,46 @@ export class ComponentRunner implements Setup {
     };
   }
 
+  /** The graph of an `each` has one input, the item, and one entry point. */
+  elements(parent: Parent): Elements {
+    const runner = this.runnerBelow(parent);
+    const [entryPoint] = runner.graph.entryPoints.keys();
+    const plan = runner.planFor(entryPoint);
+    const [itemSlot, goal] = plan.roots;
+    return {
+      goal,
+      open(item) {
+        const execution = new Execution(plan, runner, 'produce', parent);
+        execution.supply(itemSlot, item);
+        return execution;
+      },
+    };
+  }
+
   /** Gives a run the input at `position` of the graph's inputs. */
   supply(execution: Execution, position: number, value: unknown): void {
     execution.supply(execution.plan.roots[position], value);
     const dependency = this.graph.inputs[position].dependency && executionOf(value);
     if (dependency && !execution.outcome) execution.onRelease(dependency.lease());
+  }
+
+  private runnerBelow({ run, anchor }: Parent): ComponentRunner {
+    const { node } = run.plan.steps[anchor];
+    let runner = this.children.get(node);
+    if (!runner) {
+      runner = new ComponentRunner(
+        this.graph.children.get(node)!,
+        this.registry,
+        this.singletons,
+        this,
+      );
+      this.children.set(node, runner);
+    }
+    return runner;
+  }
+
+  private planFor(entryPoint: string): Plan {
+    return this.entryPlans.get(entryPoint) ?? this.compileEntry(entryPoint);
   }
 
   private launch(
@@ -115,7 +145,11 @@ export class ComponentRunner implements Setup {
     if (parent?.holder?.failure) throw parent.holder.failure.reason;
     if (!parent && !this.registry.accepting) throw new EventualClosedError('application');
     const declared = this.graph.inputs;
-    for (const input of declared) this.check(input, inputs?.[input.name]);
+    for (let at = 0; at < declared.length; at++) {
+      const input = declared[at];
+      if (input.inferred && this.unreached.get(plan)?.has(input.node)) continue;
+      this.check(input, inputs?.[input.name]);
+    }
 
     const execution = new Execution(plan, this, use, parent);
     for (let at = 0; at < declared.length; at++) {
@@ -141,6 +175,9 @@ export class ComponentRunner implements Setup {
     let plan = this.compile([node]);
     if (this.registry.monitors.length === 0) plan = Scheduler.primed(plan, plan.slots.get(node)!);
     this.entryPlans.set(entryPoint, plan);
+    const reached = reachableFrom([node]);
+    const inputs = this.graph.inputs.map((input) => input.node);
+    this.unreached.set(plan, new Set(inputs.filter((input) => !reached.has(input))));
     return plan;
   }
 

@@ -7,9 +7,7 @@ export class ProduceCaller implements Waiter {
     private readonly execution: Execution,
     private readonly deliver: (value: unknown) => void,
     private readonly refuse: (error: unknown) => void,
-  ) {
-    execution.entryPointAsked();
-  }
+  ) {}
 
   /** A failed disposer may be a failed commit, so the value must not pass for a success. */
   resolve(value: unknown): void {

@@ -1,4 +1,4 @@
-import { wiringError } from '../errors/errors.js';
+import { EventualCancelledError, wiringError } from '../errors/errors.js';
 import type { Graph, Node } from '../graph/node.js';
 import type { Outcome } from '../policies/dispose.js';
 import { unknownEntryPoint } from '../graph/problems.js';
@@ -45,8 +45,21 @@ export class RunHandle implements Run {
     let type = target.constructor as Key | null;
     while (type && !members.has(type)) type = Object.getPrototypeOf(type) as Key | null;
     if (!type) throw this.notListed(target.constructor, 'members');
-    const inject = (await this.wait(members.get(type)!)) as (target: object) => unknown;
-    await inject(target);
+    const node = members.get(type)!;
+    const inject = (await this.wait(node)) as (
+      target: object,
+      signal: () => AbortSignal,
+    ) => unknown;
+    // The methods are called outside any attempt, so the run's end is what unsubscribes them.
+    const controller = new AbortController();
+    const stop = (): void => controller.abort(new EventualCancelledError(node.name));
+    const unlisten = this.execution.onClose(stop);
+    if (this.execution.outcome) stop();
+    try {
+      await inject(target, () => controller.signal);
+    } finally {
+      unlisten();
+    }
     return target;
   }
 
@@ -84,7 +97,7 @@ export class RunHandle implements Run {
   private request(node: Node, deliver: Waiter['resolve'], refuse: Waiter['reject']): void {
     const { execution } = this;
     const slot = this.slotOf(node);
-    const waiter: Waiter = {
+    const waiter = execution.entryPointAsked(slot, {
       resolve: (value) => {
         execution.entryPointSettled(false);
         deliver(value);
@@ -93,8 +106,7 @@ export class RunHandle implements Run {
         execution.entryPointSettled(true);
         refuse(this.present(error));
       },
-    };
-    execution.entryPointAsked();
+    });
     const reading = execution.outcome ? undefined : this.readInputs(node);
     if (!reading) return execution.request(slot, waiter);
 

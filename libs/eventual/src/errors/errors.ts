@@ -8,7 +8,8 @@ export type EventualErrorCode =
   | 'EVENTUAL_TIMEOUT'
   | 'EVENTUAL_CANCELLED'
   | 'EVENTUAL_CLOSED'
-  | 'EVENTUAL_DISPOSAL';
+  | 'EVENTUAL_DISPOSAL'
+  | 'EVENTUAL_BATCH';
 
 const BRAND = Symbol.for('nestjs-eventual.error');
 
@@ -123,7 +124,20 @@ export class EventualClosedError extends EventualError {
   }
 }
 
-/** Disposers threw. All the others have run. */
+/** A batched method has not returned a `Map`, or its map lacks a key. */
+export class EventualBatchError extends EventualError {
+  static override readonly code = 'EVENTUAL_BATCH';
+
+  constructor(
+    readonly method: string,
+    /** What is wrong, as the rest of a sentence about the method. */
+    predicate: string,
+  ) {
+    super(`${method} ${predicate}`);
+  }
+}
+
+/** Disposers threw, or did not finish in time. All the others have run. */
 export class EventualDisposalError extends EventualError {
   static override readonly code = 'EVENTUAL_DISPOSAL';
 

@@ -23,7 +23,8 @@ function findCarriers({ nodes, kind }: Graph): Set<Node> {
   for (const node of nodes) for (const need of node.waitsFor) dependants[need.id].push(node);
   const carriers = new Set(
     nodes.filter((node) => {
-      if (node.lender) return mayCarryHandle(node.lender);
+      const source = node.lender ?? node.elementOf;
+      if (source) return mayCarryHandle(source);
       return node.kind === 'input' ? kind === 'subcomponent' : node.args.some(isHandle);
     }),
   );

@@ -1,6 +1,8 @@
-import type { Stage } from '../policies/policy.js';
+import type { OwnCall, Stage } from '../policies/policy.js';
 import { BARE, compose, type Policies } from '../policies/table.js';
+import type { Binding } from './binding.js';
 import { reachableFrom, type Argument, type Node } from './node.js';
+import { isJoint } from './sources.js';
 
 // The state of a slot in a run is one small integer: these flags, plus WAITING for each step that
 // it still waits for. So "wanted, not begun and nothing to wait for" is `state === WANTED`.
@@ -23,7 +25,7 @@ export interface Step {
   readonly isMethod: boolean;
   readonly policies: Policies;
   /** The policies, composed. */
-  readonly stage: Stage;
+  readonly stage: Stage<OwnCall>;
   readonly disposes: boolean;
   /** Whether calling the method with `argSlots` is all there is to do. */
   readonly direct: boolean;
@@ -32,6 +34,8 @@ export interface Step {
   readonly owner: number;
   readonly method: string | symbol;
   readonly args: readonly Argument<number>[];
+  /** For a producer: its function, which takes the values of `argSlots` under these names. */
+  readonly named: Binding['named'];
   readonly argSlots: readonly number[];
   /** The steps that must settle first. Values that a run has from the start are not among them. */
   readonly waitsFor: readonly number[];
@@ -93,7 +97,8 @@ export function compile(roots: readonly Node[], options: PlanOptions): Plan {
     users,
     slots,
     roots: roots.map((root) => slots.get(root)!),
-    reentrant: options.supervised || steps.some((step) => step.deferred.length > 0),
+    reentrant:
+      options.supervised || steps.some((step) => step.deferred.length > 0 || isJoint(step.node)),
     disposes: steps.some((step) => step.disposes),
   };
 }
@@ -132,7 +137,7 @@ export function withAllUsers({ steps }: Plan, slots: Iterable<number>): Set<numb
 
 /** Whether a run has the value from its start: an input, a singleton or a constant. */
 export function isGiven(node: Node): boolean {
-  return !node.compute && !node.owner && !node.lender;
+  return !node.compute && !node.owner && !node.lender && !node.each;
 }
 
 function toStep(node: Node, slots: ReadonlyMap<Node, number>, supervised: boolean): Step {
@@ -160,6 +165,7 @@ function toStep(node: Node, slots: ReadonlyMap<Node, number>, supervised: boolea
     owner: node.owner ? slotOf(node.owner) : NONE,
     method: node.binding?.method?.name ?? '',
     args,
+    named: node.binding?.named,
     argSlots: direct ? plainSlots : [],
     waitsFor: node.waitsFor.filter((need) => !isGiven(need)).map(slotOf),
     deferred: node.deferred.map(slotOf),

@@ -1,20 +1,21 @@
-import { Wrapper, type Call, type Policy, type Receiver, type Stage } from './policy.js';
+import type { OwnCall, Policy, Receiver, Stage } from './policy.js';
 import { FUNCTION } from './rules.js';
+import { Wrapper } from './wrapper.js';
 
 type Fallback = (error: unknown) => unknown;
 
-export const fallback: Policy<Fallback, true> = {
+export const fallback: Policy<Fallback, true, OwnCall> = {
   rule: FUNCTION,
   describe: () => true,
   label: () => 'fallback',
   wrap: (make, inner) => (call, receiver) => new FallingBack(make, inner, call, receiver),
 };
 
-class FallingBack extends Wrapper {
+class FallingBack extends Wrapper<OwnCall> {
   constructor(
     private readonly make: Fallback,
     inner: Stage,
-    call: Call,
+    call: OwnCall,
     receiver: Receiver,
   ) {
     super(inner, call, receiver);

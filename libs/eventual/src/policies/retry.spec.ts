@@ -73,6 +73,42 @@ describeEachPath('retry', (sketch) => {
     expect(await rejectionOf(component.produce('flaky'))).toBe(error);
   });
 
+  it.each([
+    [undefined, 1],
+    [null, 1],
+    [0, 1],
+    ['yes', 3],
+    [Promise.resolve(false), 1],
+    [Promise.resolve(true), 3],
+  ])('takes the answer %p of `when` for %i attempts', async (answer, attempts) => {
+    const g = sketch();
+    const flaky = g.failing('flaky', 'busy', {
+      retry: { attempts: 3, when: () => answer as never },
+    });
+    const result = watch((await g.compile({ entryPoints: { flaky } })).produce('flaky'));
+
+    await elapse(1_000);
+    expect([result.error, flaky.calls.length]).toEqual(['busy', attempts]);
+  });
+
+  it.each([
+    ['an error', () => new TypeError('in when')],
+    ['an error with a cause of its own', () => new Error('in when', { cause: 'other' })],
+    ['a frozen error', () => Object.freeze(new Error('in when'))],
+    ['text', () => 'in when'],
+  ])('keeps the method’s error as the cause when `when` throws %s', async (_, make) => {
+    const g = sketch();
+    const when = () => {
+      throw make();
+    };
+    const flaky = g.failing('flaky', 'busy', { retry: { attempts: 5, when } });
+
+    const thrown = await rejectionOf(
+      (await g.compile({ entryPoints: { flaky } })).produce('flaky'),
+    );
+    expect([thrown.cause, thrown.message]).toEqual(['busy', expect.stringMatching(/in when$/)]);
+  });
+
   it.each(['an attempt', 'a pause'])('stops when cancelled during %s', async (moment) => {
     const g = sketch();
     const fallback = jest.fn();

@@ -1,7 +1,10 @@
 import { isThenable } from '../async/thenable.js';
 import { summary } from '../errors/listing.js';
-import { Wrapper, type Call, type Policy, type Receiver, type Stage } from './policy.js';
+import { Budget, SHARE_OF_CALLS } from './budget.js';
+import { PerMethod } from './per-method.js';
+import type { Call, Policy, Receiver, Stage } from './policy.js';
 import { COUNT, FUNCTION, objectOf, PAUSE, required } from './rules.js';
+import { Wrapper } from './wrapper.js';
 
 export interface RetryPolicy {
   /** How many attempts in all, the first included. */
@@ -12,16 +15,20 @@ export interface RetryPolicy {
   readonly maxDelay?: number;
   /** Whether this failure deserves another attempt. Every failure does unless set. */
   readonly when?: (error: unknown) => boolean;
+  /** The most retries, over all runs, as a share of the first attempts in the last 10 s. */
+  readonly budget?: number;
 }
 
 export interface RetryDescription {
   /** `null` is unlimited. */
   readonly attempts: number | null;
   readonly delay?: number;
+  readonly budget?: number;
 }
 
 const DEFAULT_DELAY = 100;
 const DEFAULT_MAX_DELAY = 30_000;
+const budgets = new PerMethod(() => new Budget());
 
 export const retry: Policy<RetryPolicy, RetryDescription> = {
   rule: objectOf<RetryPolicy>('{ attempts: 3 }', {
@@ -29,11 +36,17 @@ export const retry: Policy<RetryPolicy, RetryDescription> = {
     delay: PAUSE,
     maxDelay: PAUSE,
     when: FUNCTION,
+    budget: SHARE_OF_CALLS,
   }),
-  describe: ({ attempts, delay }) => ({ attempts: attempts === Infinity ? null : attempts, delay }),
+  describe: ({ attempts, delay, budget }) => ({
+    attempts: attempts === Infinity ? null : attempts,
+    delay,
+    budget,
+  }),
   label: ({ attempts }) =>
     attempts === 1 ? '1 attempt' : `${attempts === Infinity ? 'unlimited' : attempts} attempts`,
-  wrap: (policy, inner) => (call, receiver) => new Retried(policy, inner, call, receiver),
+  wrap: (policy, inner) => (call, receiver) =>
+    call.mayRepeat ? new Retried(policy, inner, call, receiver) : inner(call, receiver),
 };
 
 class Retried extends Wrapper {
@@ -47,6 +60,7 @@ class Retried extends Wrapper {
     receiver: Receiver,
   ) {
     super(inner, call, receiver);
+    if (policy.budget !== undefined) budgets.of(call.method).countFirstAttempt();
   }
 
   override failed(error: unknown): void {
@@ -73,6 +87,11 @@ class Retried extends Wrapper {
 
   private decide(again: unknown, error: unknown): void {
     if (!again || this.cancelled) return this.giveUp(error);
+    const { budget } = this.policy;
+    if (budget !== undefined && !budgets.of(this.call.method).trySpend(budget)) {
+      this.call.tell({ type: 'method.overBudget', policy: 'retry' });
+      return this.giveUp(error);
+    }
     const pause = pauseAfter(this.failures, this.policy);
     this.call.retrying(error, pause);
     if (!this.cancelled) this.timer = setTimeout(() => this.start(), pause);

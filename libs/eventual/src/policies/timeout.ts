@@ -1,5 +1,6 @@
-import { Wrapper, type Call, type Policy, type Receiver, type Stage } from './policy.js';
+import type { Call, Policy, Receiver, Stage } from './policy.js';
 import { TIME_LIMIT } from './rules.js';
+import { Wrapper } from './wrapper.js';
 
 export const timeout: Policy<number, number> = {
   rule: TIME_LIMIT,

@@ -3,7 +3,7 @@ import type { Unlisten } from '../async/listeners.js';
 import { SUCCEEDED, type Plan, type Step } from '../graph/plan.js';
 import type { Outcome } from '../policies/dispose.js';
 import type { ParentLink } from './parent-link.js';
-import type { Slots } from './scheduler.js';
+import type { Scheduler, Slots } from './scheduler.js';
 import type { Waiter } from './waiters.js';
 
 /** What a child needs of its parent. */
@@ -20,8 +20,7 @@ export interface Borrower {
   readonly outcome: Outcome | undefined;
   /** The context that the run was started in, if it has captured that. */
   readonly context: AsyncContext | undefined;
-  succeed(step: Step, value: unknown): void;
-  fail(step: Step, error: unknown): void;
+  readonly scheduler: Pick<Scheduler, 'succeed' | 'fail'>;
   onClose(action: () => void): Unlisten;
 }
 
@@ -30,7 +29,7 @@ export function borrow(child: Borrower, step: Step): void {
   const { run: parent, inputsRead, holder } = child.parent!;
   const slot = parent.plan.slots.get(step.node.lender!)!;
   if (!inputsRead && parent.slots.states[slot] & SUCCEEDED) {
-    return child.succeed(step, parent.slots.values[slot]);
+    return child.scheduler.succeed(step, parent.slots.values[slot]);
   }
   const context = child.context ?? new AsyncContext();
   const settle = (action: () => void): void => {
@@ -39,8 +38,8 @@ export function borrow(child: Borrower, step: Step): void {
     if (!child.outcome && !parent.outcome) context.run(action);
   };
   const waiter: Waiter = {
-    resolve: (value) => settle(() => child.succeed(step, value)),
-    reject: (error) => settle(() => child.fail(step, error)),
+    resolve: (value) => settle(() => child.scheduler.succeed(step, value)),
+    reject: (error) => settle(() => child.scheduler.fail(step, error)),
   };
   // The parent may stay open for long, and must not keep a closed child alive.
   const unlisten = child.onClose(() => parent.unwatch(slot, waiter));

@@ -1,25 +1,28 @@
-import { onAbort } from '../async/abort.js';
 import { AsyncContext, within } from '../async/context.js';
 import { List } from '../async/list.js';
 import { Listeners, type Unlisten } from '../async/listeners.js';
 import { ignore } from '../async/thenable.js';
 import { EventualCancelledError, EventualClosedError } from '../errors/errors.js';
+import type { Node } from '../graph/node.js';
 import { SETTLED, type Plan, type Step } from '../graph/plan.js';
-import type { Executor, RunPolicies } from '../graph/run-options.js';
+import type { RunPolicies } from '../graph/run-options.js';
 import type { Outcome } from '../policies/dispose.js';
 import { borrow } from './borrow.js';
 import { MethodCall } from './call/method-call.js';
+import { followHolder, followSignal } from './cancellers.js';
 import { Deadline } from './deadline.js';
 import { outlivesRun, progressOf, type Progress } from './diagnosis.js';
 import type { OnClosed } from './dispose/closers.js';
 import { disposeLate, type Made } from './dispose/disposer.js';
-import { isReference } from './dispose/lent-values.js';
 import { Teardown } from './dispose/teardown.js';
+import { EachCall, type Elements } from './each.js';
 import { Limiter } from './limit/limiter.js';
 import { Recorder, type Labels, type Trace } from './monitor/recorder.js';
+import type { OpenCall } from './open-call.js';
 import type { ParentLink } from './parent-link.js';
-import { DEFAULT_GRACE_PERIOD, type RunRegistry } from './run-registry.js';
+import type { RunRegistry } from './run-registry.js';
 import { Scheduler, type Slots } from './scheduler.js';
+import type { Settings } from './settings.js';
 import type { Waiter } from './waiters.js';
 
 export type Parent = ParentLink<Execution>;
@@ -30,9 +33,9 @@ export interface Setup {
   readonly registry: RunRegistry;
   readonly labels: Labels;
   readonly policies: RunPolicies;
-  /** A boot waits longer for a disposer than a component does, and logs one that hangs. */
-  readonly disposers?: { readonly timeout: number; hung(method: string): void };
+  readonly settings: Settings;
   childHandle?(parent: Parent): unknown;
+  elements?(parent: Parent): Elements;
 }
 
 /**
@@ -41,12 +44,17 @@ export interface Setup {
  */
 export type Use = 'produce' | 'start' | 'request';
 
+/** The origin of a run that serves no request. */
+export class NoRequest {}
+
 /**
  * One run of a plan, from its start to the release of all it holds. It joins the parts of `run/`,
  * each of which declares the little that it needs of it. Most fields stay `undefined` in a run
  * that uses no policy, so that such a run pays for none.
  */
 export class Execution {
+  /** For the parts of `run/`. Everyone else reads `slots`. */
+  readonly scheduler: Scheduler;
   readonly recorder: Recorder | undefined;
   readonly limiter: Limiter | undefined;
   /** The starter's. A run needs it only if a method can be started from elsewhere. */
@@ -55,14 +63,15 @@ export class Execution {
   outcome: Outcome | undefined;
   children: List<Execution> | undefined;
   teardown: Teardown | undefined;
-  references: unknown[] | undefined;
+  disposersUnderWay = 0;
   awaitsAbandoned: boolean;
   /** Its neighbours among the registry's open runs, or among its parent's children. */
   older: Execution | undefined;
   newer: Execution | undefined;
-  private readonly scheduler: Scheduler;
-  private calls: List<MethodCall> | undefined;
+  private calls: List<OpenCall> | undefined;
   private deadline: Deadline | undefined;
+  /** Inputs that someone is waiting for, and that are still being read from the request. */
+  private beingRead: Set<Node> | undefined;
   private made: Made[] | undefined;
   /** How many entry points have been asked for and have not settled. */
   private pending = 0;
@@ -84,7 +93,9 @@ export class Execution {
     const { registry, policies } = setup;
     this.scheduler = new Scheduler(plan, this);
     this.awaitsAbandoned = policies.awaitAbandoned ?? false;
-    if (use === 'start' || (use === 'produce' && plan.reentrant)) this.context = new AsyncContext();
+    if (parent?.context) this.context = parent.context;
+    else if (use === 'start' || (use === 'produce' && plan.reentrant))
+      this.context = new AsyncContext();
     const { concurrency } = policies;
     this.limiter = concurrency === undefined ? parent?.run.limiter : new Limiter(concurrency);
     if (registry.monitors.length > 0) {
@@ -107,18 +118,8 @@ export class Execution {
     return this.scheduler;
   }
 
-  get executor(): Executor | undefined {
-    return this.setup.policies.executor ?? this.parent?.run.executor;
-  }
-
-  get gracePeriod(): number {
-    const { policies, registry } = this.setup;
-    return policies.gracePeriod ?? this.parent?.run.gracePeriod ?? registry.gracePeriod;
-  }
-
-  /** `gracePeriod: 0` means not to wait for abandoned methods. It must not fail every disposer. */
-  get disposerTimeout(): number {
-    return (this.setup.disposers?.timeout ?? this.gracePeriod) || DEFAULT_GRACE_PERIOD;
+  get settings(): Settings {
+    return this.setup.settings;
   }
 
   get givesOutValues(): boolean {
@@ -140,16 +141,28 @@ export class Execution {
     return this.pending > 0 ? 'cancelled' : 'succeeded';
   }
 
+  /** Whether its deadline has closed it. */
+  get timedOut(): boolean {
+    return this.deadline?.enforced ?? false;
+  }
+
   get owesAnswer(): boolean {
     return (
       this.scheduler.hasWaiters ||
+      Boolean(this.beingRead?.size) ||
       (this.calls?.some((call) => call.waiter !== undefined) ?? false) ||
       (this.children?.some((child) => child.owesAnswer) ?? false)
     );
   }
 
+  get givenInputs(): unknown[] {
+    const { plan, values } = this.scheduler;
+    const given = plan.steps.filter(({ node }) => node.kind === 'input' && !node.elementOf);
+    return given.map(({ slot }) => values[slot]);
+  }
+
   get origin(): object {
-    return this.parent ? this.parent.run.origin : (this.servedRequest ??= {});
+    return this.parent ? this.parent.run.origin : (this.servedRequest ??= new NoRequest());
   }
 
   // ---- Starting
@@ -161,24 +174,16 @@ export class Execution {
 
   supply(slot: number, value: unknown): void {
     this.scheduler.supply(slot, value);
-    if (this.parent && isReference(value)) (this.references ??= []).push(value);
   }
 
   /** Arms what can end the run from outside: the caller's signal, the holder and the deadline. */
   arm(signal?: AbortSignal, awaitAbandoned = this.awaitsAbandoned): void {
     this.awaitsAbandoned = awaitAbandoned;
+    if (signal && !this.outcome) followSignal(this, signal);
     if (this.outcome) return;
-    if (signal?.aborted) return this.cancel(signal.reason);
-    if (signal) this.onClose(onAbort(signal, () => this.cancel(signal.reason)));
-    if (this.parent?.holder) this.followHolder(this.parent);
+    if (this.parent?.holder) followHolder(this, this.parent.holder);
     const { timeout } = this.setup.policies;
     if (timeout !== undefined) this.deadline = new Deadline(this, timeout);
-  }
-
-  private followHolder({ run: parent, holder }: Parent): void {
-    // A parent that is closing sees to its children itself, in the order that their values need.
-    this.onClose(holder!.onFailure((reason) => parent.outcome ?? this.cancel(reason)));
-    if (this.references && holder!.permit) this.onClose(holder!.permit.childGivenObject());
   }
 
   // ---- Asking
@@ -186,8 +191,9 @@ export class Execution {
   /** `asker` is the context that a handle or a child asks in. Only a request's run goes by it. */
   request(slot: number, waiter: Waiter, asker?: AsyncContext): void {
     const { scheduler } = this;
+    this.recorder?.causes?.requested(this.plan.steps[slot].node);
     if (this.outcome) {
-      const isKept = this.deadline?.enforced && outlivesRun(scheduler, slot);
+      const isKept = this.timedOut && outlivesRun(scheduler, slot);
       return isKept ? waiter.resolve(scheduler.values[slot]) : waiter.reject(this.refusal());
     }
     scheduler.watch(slot, waiter);
@@ -223,8 +229,19 @@ export class Execution {
     return this.setup.childHandle!({ ...link, run: this });
   }
 
-  entryPointAsked(): void {
+  /** Returns the function to call once the input has been read. */
+  readingInput(node: Node): () => void {
+    (this.beingRead ??= new Set()).add(node);
+    return () => {
+      this.beingRead!.delete(node);
+      this.answered();
+    };
+  }
+
+  /** Returns the waiter to request the slot with, which also tells the monitors how it ends. */
+  entryPointAsked(slot: number, waiter: Waiter): Waiter {
     this.pending++;
+    return this.recorder?.asked(this.plan.steps[slot].node, waiter) ?? waiter;
   }
 
   entryPointSettled(failed: boolean): void {
@@ -238,10 +255,11 @@ export class Execution {
   }
 
   progress(): Progress {
-    return progressOf<Execution>(this);
+    const { running, waiting } = progressOf<Execution>(this);
+    return { running: [...(this.beingRead ?? []), ...running], waiting };
   }
 
-  openCalls(): MethodCall[] {
+  openCalls(): OpenCall[] {
     return this.calls?.toArray() ?? [];
   }
 
@@ -257,9 +275,13 @@ export class Execution {
   // ---- What the scheduler and the calls report
 
   invoke(step: Step): void {
+    this.recorder?.invoked(step);
     if (step.node.lender) return borrow(this, step);
-    const trace = this.recorder?.traceOf(step);
-    this.start(new MethodCall(this, step, trace, this.scheduler.contextOf(step.slot)));
+    const context = this.scheduler.contextOf(step.slot);
+    if (!step.node.each)
+      return this.start(new MethodCall(this, step, this.recorder?.traceOf(step), context));
+    const elements = this.setup.elements!({ run: this, anchor: step.deferred[0], context });
+    this.start(new EachCall(this, step, elements, context));
   }
 
   wantedAgain(step: Step): void {
@@ -268,27 +290,12 @@ export class Execution {
     if (call) void Promise.resolve().then(() => call.resume());
   }
 
-  succeed(step: Step, value: unknown): void {
-    this.scheduler.succeed(step, value);
-  }
-
-  fail(step: Step, error: unknown): void {
-    this.scheduler.fail(step, error);
-  }
-
-  attemptStarted(slot: number): void {
-    this.scheduler.attemptStarted(slot);
-  }
-
-  attemptCameBack(slot: number): void {
-    this.scheduler.attemptCameBack(slot);
-  }
-
-  callEnded(call: MethodCall): void {
+  callEnded(call: OpenCall): void {
     this.calls!.delete(call);
   }
 
   keep(step: Step, value: unknown, trace?: Trace): void {
+    this.registry.methods.madeDisposable(value);
     (this.made ??= []).push({ step, value, trace });
   }
 
@@ -300,12 +307,17 @@ export class Execution {
     this.teardown!.methodCameBack(slot);
   }
 
-  reportHungDisposer(method: string): boolean {
-    this.setup.disposers?.hung(method);
-    return this.setup.disposers !== undefined;
+  disposerBegan(): void {
+    this.disposersUnderWay++;
+    this.parent?.run.disposerBegan();
   }
 
-  private start(call: MethodCall): void {
+  disposerEnded(): void {
+    if (--this.disposersUnderWay === 0) this.teardown?.review();
+    this.parent?.run.disposerEnded();
+  }
+
+  private start(call: OpenCall): void {
     (this.calls ??= new List()).add(call);
     call.start();
   }
@@ -391,9 +403,5 @@ export class Execution {
     const parent = this.parent?.run;
     if (parent?.children?.delete(this)) parent.teardown?.childReleased(this);
     this.whenReleased?.fire();
-  }
-
-  private cancel(cause: unknown): void {
-    this.abort('cancelled', new EventualCancelledError(this.name, cause));
   }
 }

@@ -5,8 +5,8 @@ import { LONGEST_TIMER } from '../policies/rules.js';
 import { Watchdog } from './dispose/watchdog.js';
 import type { Monitor } from './monitor/events.js';
 import { ThrottledLog, type Log } from './monitor/log.js';
-
-export const DEFAULT_GRACE_PERIOD = 5_000;
+import { DEFAULT_GRACE_PERIOD } from './settings.js';
+import { Methods } from './sharing/methods.js';
 
 /** What the registry needs of a run. */
 export interface OpenRun extends Linked<OpenRun> {
@@ -26,6 +26,7 @@ export interface RegistryOptions {
 export class RunRegistry {
   readonly monitors: readonly Monitor[];
   readonly gracePeriod: number;
+  readonly methods = new Methods();
   readonly watchdog = new Watchdog();
   /** For what happens in many runs, and that no caller sees. It is silent if a monitor listens. */
   readonly unseen: ThrottledLog | undefined;
@@ -55,6 +56,11 @@ export class RunRegistry {
   /** Whether anyone is waiting for a value of any open run. */
   get hasPendingWork(): boolean {
     return this.open.some((run) => run.owesAnswer);
+  }
+
+  /** The open runs of which someone is waiting for a value. */
+  pendingRuns(): OpenRun[] {
+    return this.open.toArray().filter((run) => run.owesAnswer);
   }
 
   opened(run: OpenRun): void {

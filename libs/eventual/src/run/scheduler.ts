@@ -8,7 +8,12 @@ import { Waiters, type Waiter } from './waiters.js';
 /** What the scheduler needs of the run around it. */
 export interface Driver {
   readonly recorder:
-    { wanted(step: Step): void; skipped(step: Step, error: unknown): void } | undefined;
+    | {
+        wanted(step: Step): void;
+        settled(step: Step): void;
+        skipped(step: Step, error: unknown): void;
+      }
+    | undefined;
   /** Starts a step that is not `direct`. It must end in `succeed` or `fail`. */
   invoke(step: Step): void;
   /** A step that had started, and that nothing wanted any more, is wanted again. */
@@ -129,6 +134,7 @@ export class Scheduler implements Slots {
   }
 
   succeed(step: Step, value: unknown): void {
+    if (!step.direct) this.driver.recorder?.settled(step);
     this.values[step.slot] = value;
     this.states[step.slot] |= SUCCEEDED;
     this.countDown(step);
@@ -141,6 +147,7 @@ export class Scheduler implements Slots {
    * that asking for one later starts none of its other needs.
    */
   fail(step: Step, error: unknown): void {
+    if (!step.direct) this.driver.recorder?.settled(step);
     const { states, values } = this;
     const { steps } = this.plan;
     const failed = [step];

@@ -7,7 +7,13 @@ type Owner = Record<string | symbol, (...args: unknown[]) => unknown>;
  * time, so that a spy or a wrapper put on the instance after the boot is honoured.
  */
 export function callMethod(step: Step, values: readonly unknown[]): unknown {
-  const { owner, method, argSlots: at } = step;
+  const { owner, method, named, argSlots: at } = step;
+  if (named) {
+    const { names, make } = named;
+    const byName: Record<string, unknown> = {};
+    for (let each = 0; each < at.length; each++) byName[names[each]] = values[at[each]];
+    return make(byName);
+  }
   if (owner === NONE || at.length > 3) return applyStep(step, values, pick(values, at));
   const self = values[owner] as Owner;
   switch (at.length) {

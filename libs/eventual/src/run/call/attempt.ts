@@ -5,11 +5,14 @@ import type { CallInfo, Executor } from '../../graph/run-options.js';
 import type { Receiver, Task } from '../../policies/policy.js';
 import type { Claim, Place, Site } from '../limit/limiter.js';
 import { Permit, type PermitRun } from '../limit/permit.js';
+import type { CallWaits } from '../monitor/call-waits.js';
 import { execute, type Executed } from './executor.js';
 import { Holder } from './holder.js';
 
 /** What the method's arguments are made for. */
 export interface Caller {
+  /** Set once nobody waits for the attempt's result. */
+  readonly ended: object | undefined;
   signal(): AbortSignal;
   holder(): Holder;
 }
@@ -23,6 +26,8 @@ export interface Attempted {
   readonly site: Site<PermitRun> | undefined;
   readonly executor: Executor | undefined;
   readonly context: AsyncContext | undefined;
+  /** Where it notes what it waits for, if a monitor wants to know. */
+  readonly waits?: CallWaits;
   /** False while nothing wants its result. */
   readonly isNeeded: boolean;
   /** Whether it has been cancelled, or has its result. */
@@ -71,7 +76,7 @@ export class Attempt implements Task, Caller, Executed {
   }
 
   holder(): Holder {
-    return (this.handles ??= new Holder(this.permit, this.call.context));
+    return (this.handles ??= new Holder(this.permit, this.call.context, this.call.waits));
   }
 
   start(): void {
@@ -81,6 +86,7 @@ export class Attempt implements Task, Caller, Executed {
     const { site } = call;
     if (!site || !call.isMethod) return this.begin(site && new Permit(site, undefined));
     this.phase = 'queued';
+    call.waits?.queued();
     this.claim = site[0].limiter!.acquire(site, (place) => this.granted(site, place));
   }
 
@@ -133,7 +139,7 @@ export class Attempt implements Task, Caller, Executed {
       return place.release();
     }
     // The place may have been freed by another run of the family, in that run's async context.
-    within(this.call.context, () => this.begin(new Permit(site, place)));
+    within(this.call.context, () => this.begin(new Permit(site, place, this.call.waits)));
   }
 
   private begin(permit: Permit | undefined): void {
@@ -168,6 +174,7 @@ export class Attempt implements Task, Caller, Executed {
 
   private returned(value: unknown): void {
     const { call } = this;
+    this.handles?.cameBack();
     if (this.ended) return call.discard(value, () => call.cameBack());
     this.ended = FINISHED;
     call.cameBack();
@@ -178,6 +185,7 @@ export class Attempt implements Task, Caller, Executed {
 
   private threw(error: unknown): void {
     const { call } = this;
+    this.handles?.cameBack();
     if (this.ended) {
       if (error !== this.ended.reason) call.failedLate(error);
       return call.cameBack();
@@ -186,7 +194,8 @@ export class Attempt implements Task, Caller, Executed {
     this.handles?.failed(new EventualCancelledError(call.name, error));
     call.cameBack();
     // Ending its children has run their disposers, which may have closed the run.
-    if (!call.isOver) this.receiver.failed(error);
+    if (call.isOver) call.failedLate(error);
+    else this.receiver.failed(error);
     this.permit?.abandon();
   }
 }

@@ -1,45 +1,53 @@
 import { isPromise } from 'node:util/types';
 import type { AsyncContext } from '../../async/context.js';
-import type { Linked } from '../../async/list.js';
 import { ignore } from '../../async/thenable.js';
 import { EventualTimeoutError } from '../../errors/errors.js';
 import { isHandle, mayCarryHandle } from '../../graph/handle-carriers.js';
 import { WANTED, type Step } from '../../graph/plan.js';
 import type { CallInfo, Executor } from '../../graph/run-options.js';
-import type { Call, Receiver, Task } from '../../policies/policy.js';
+import type { PolicyFact } from '../../policies/facts.js';
+import type { OwnCall, Receiver, Share, Task } from '../../policies/policy.js';
 import { blockedBy } from '../diagnosis.js';
 import { isReference } from '../dispose/lent-values.js';
 import type { Site } from '../limit/limiter.js';
 import type { Permit, PermitRun } from '../limit/permit.js';
-import type { Recorder, Trace } from '../monitor/recorder.js';
+import type { CallWaits } from '../monitor/call-waits.js';
+import type { Trace } from '../monitor/recorder.js';
+import type { OpenCall } from '../open-call.js';
+import type { Scheduler } from '../scheduler.js';
+import type { Settings } from '../settings.js';
+import type { Methods } from '../sharing/methods.js';
+import { RunShare, type SharingRun } from '../sharing/run-share.js';
 import type { Waiter } from '../waiters.js';
 import { applyStep } from './apply.js';
 import { Attempt, type Attempted, type Caller } from './attempt.js';
 import { makeArgument, type HandleRun } from './handles.js';
 
 /** What a call needs of its run. */
-export interface CallingRun extends HandleRun, Pick<PermitRun, 'limiter'> {
-  readonly recorder: Recorder | undefined;
-  readonly executor: Executor | undefined;
-  /** Whether it or an ancestor has closed. */
-  readonly isClosing: boolean;
-  readonly registry: { fellBack(method: string, error: unknown): void };
-  attemptStarted(slot: number): void;
-  attemptCameBack(slot: number): void;
-  keep(step: Step, value: unknown, trace?: Trace): void;
-  discard(step: Step, value: unknown, done: () => void, trace?: Trace): void;
-  callEnded(call: MethodCall): void;
-  succeed(step: Step, value: unknown): void;
-  fail(step: Step, error: unknown): void;
-}
+export type CallingRun = HandleRun &
+  PermitRun &
+  SharingRun & {
+    readonly scheduler: Pick<Scheduler, 'succeed' | 'fail' | 'attemptStarted' | 'attemptCameBack'>;
+    readonly settings: Settings;
+    /** Whether it or an ancestor has closed. */
+    readonly isClosing: boolean;
+    readonly registry: {
+      readonly methods: Methods;
+      fellBack(method: string, error: unknown): void;
+    };
+    keep(step: Step, value: unknown, trace?: Trace): void;
+    discard(step: Step, value: unknown, done: () => void, trace?: Trace): void;
+    callEnded(call: OpenCall): void;
+  };
 
 /**
  * Takes a step that is not `direct` through its policies to one result. To the policies it is the
  * `Call`, to the outermost of them the `Receiver`, and to its attempts the way to the run.
  */
-export class MethodCall implements Call, Receiver, Attempted, Linked<MethodCall> {
-  older: MethodCall | undefined;
-  newer: MethodCall | undefined;
+export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
+  older: OpenCall | undefined;
+  newer: OpenCall | undefined;
+  readonly mayRepeat = true;
   isOver = false;
   private attempts = 0;
   private task: Task | undefined;
@@ -48,14 +56,17 @@ export class MethodCall implements Call, Receiver, Attempted, Linked<MethodCall>
   constructor(
     private readonly run: CallingRun,
     readonly step: Step,
-    private readonly trace: Trace | undefined,
+    readonly trace: Trace | undefined,
     readonly context: AsyncContext | undefined,
-    /** Takes the result in place of the slot, for a call through `provider()`. */
     readonly waiter?: Waiter,
   ) {}
 
   get name(): string {
     return this.step.node.name;
+  }
+
+  get method(): object {
+    return this.run.registry.methods.profileOf(this.step.node).method;
   }
 
   get isMethod(): boolean {
@@ -67,7 +78,11 @@ export class MethodCall implements Call, Receiver, Attempted, Linked<MethodCall>
   }
 
   get executor(): Executor | undefined {
-    return this.run.executor;
+    return this.run.settings.executor;
+  }
+
+  get waits(): CallWaits | undefined {
+    return this.trace?.waits;
   }
 
   get isNeeded(): boolean {
@@ -103,7 +118,7 @@ export class MethodCall implements Call, Receiver, Attempted, Linked<MethodCall>
     this.keep(value);
     if (trace) run.recorder!.ended(trace, 'method.succeeded');
     if (this.waiter) this.waiter.resolve(value);
-    else run.succeed(step, value);
+    else run.scheduler.succeed(step, value);
   }
 
   failed(error: unknown): void {
@@ -111,7 +126,7 @@ export class MethodCall implements Call, Receiver, Attempted, Linked<MethodCall>
     this.end();
     if (trace) run.recorder!.failed(trace, error, false);
     if (this.waiter) this.waiter.reject(error);
-    else run.fail(step, error);
+    else run.scheduler.fail(step, error);
   }
 
   attempt(receiver: Receiver): Task {
@@ -141,6 +156,26 @@ export class MethodCall implements Call, Receiver, Attempted, Linked<MethodCall>
     if (this.trace) this.run.recorder!.fellBack(this.trace, error);
   }
 
+  hedging(): void {
+    this.tell({ type: 'method.hedged', attempt: this.attempts + 1 });
+  }
+
+  tell(fact: PolicyFact): void {
+    if (this.trace) this.run.recorder!.detail(this.trace, fact);
+  }
+
+  share(): Share {
+    return new RunShare(this.run, this);
+  }
+
+  /** For a joint call. `keys` take the place of the value of the `batched` need. */
+  applyWith(keys: readonly unknown[] | undefined, caller: Caller): unknown {
+    const { run, step } = this;
+    const args = this.argumentsFor(caller);
+    if (keys) args[run.registry.methods.profileOf(step.node).batchedAt] = keys;
+    return this.awaitResult(applyStep(step, run.slots.values, args), caller);
+  }
+
   prepare(caller: Caller, number: number, permit: Permit | undefined): () => unknown {
     const { run, trace } = this;
     const method = (): unknown => this.apply(caller, permit);
@@ -156,11 +191,11 @@ export class MethodCall implements Call, Receiver, Attempted, Linked<MethodCall>
   }
 
   wentOut(): void {
-    if (this.step.isMethod) this.run.attemptStarted(this.step.slot);
+    if (this.step.isMethod) this.run.scheduler.attemptStarted(this.step.slot);
   }
 
   cameBack(): void {
-    if (this.step.isMethod) this.run.attemptCameBack(this.step.slot);
+    if (this.step.isMethod) this.run.scheduler.attemptCameBack(this.step.slot);
   }
 
   keep(value: unknown): void {
@@ -176,14 +211,19 @@ export class MethodCall implements Call, Receiver, Attempted, Linked<MethodCall>
   }
 
   private apply(caller: Caller, permit: Permit | undefined): unknown {
-    const { run, step } = this;
-    const args = step.args.map((arg) => makeArgument(run, step, arg, caller));
-    if (!permit || !run.parent || !this.mayReceiveHandle()) {
-      return this.awaitResult(applyStep(step, run.slots.values, args), caller);
-    }
+    if (!permit || !this.run.parent || !this.mayReceiveHandle())
+      return this.applyWith(undefined, caller);
     // A child's method may have been passed its parent's handle, or the promise of a call of one.
-    for (const arg of args) if (isPromise(arg)) permit.during('child', () => arg).catch(ignore);
-    return permit.identify(() => this.awaitResult(applyStep(step, run.slots.values, args), caller));
+    for (const arg of this.step.args) {
+      const value = arg.form === 'value' ? this.run.slots.values[arg.of] : undefined;
+      if (isPromise(value)) permit.during('child', () => value).catch(ignore);
+    }
+    return permit.identify(() => this.applyWith(undefined, caller));
+  }
+
+  private argumentsFor(caller: Caller): unknown[] {
+    const { run, step } = this;
+    return step.args.map((arg) => makeArgument(run, step, arg, caller));
   }
 
   private awaitResult(result: unknown, caller: Caller): unknown {

@@ -5,6 +5,7 @@ import type { Step } from '../../graph/plan.js';
 import { callDisposer, type Outcome } from '../../policies/dispose.js';
 import type { Recorder, Trace } from '../monitor/recorder.js';
 import type { RunRegistry } from '../run-registry.js';
+import type { Settings } from '../settings.js';
 
 /** A value whose method has a `dispose` policy. */
 export interface Made {
@@ -17,10 +18,9 @@ export interface Made {
 export interface DisposingRun {
   readonly registry: RunRegistry;
   readonly recorder: Recorder | undefined;
-  /** How long one disposer is waited for. */
-  readonly disposerTimeout: number;
-  /** Returns true if a disposer that hangs has been reported, and so is no error of the run. */
-  reportHungDisposer(method: string): boolean;
+  readonly settings: Settings;
+  disposerBegan(): void;
+  disposerEnded(): void;
 }
 
 type Done = (failure?: { readonly error: unknown }) => void;
@@ -42,18 +42,25 @@ export function dispose(run: DisposingRun, made: Made, outcome: Outcome, done: D
   }
   if (!isThenable(result)) return finish();
 
+  run.disposerBegan();
   let hung: Error | undefined;
-  const limit = run.disposerTimeout;
+  const { disposerTimeout: limit, onHungDisposer } = run.settings;
   const watch = run.registry.watchdog.watch(limit, () => {
     hung = new EventualTimeoutError(`The disposer of ${name}`, limit, [], []);
     (controller ??= new AbortController()).abort(hung);
     if (trace) run.recorder!.disposed(trace, since, true, hung);
-    done(run.reportHungDisposer(name) ? undefined : { error: hung });
+    onHungDisposer?.(name);
+    done(onHungDisposer ? undefined : { error: hung });
+    run.disposerEnded();
   });
   const settled: Done = (failure) => {
     watch.clear();
-    if (!hung) finish(failure);
-    else if (failure && failure.error !== hung) logFailure(run, step, failure.error);
+    if (!hung) {
+      finish(failure);
+      run.disposerEnded();
+    } else if (failure && failure.error !== hung) {
+      logFailure(run, step, failure.error);
+    }
   };
   result.then(
     () => settled(),

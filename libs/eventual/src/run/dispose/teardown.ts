@@ -1,14 +1,13 @@
-import { setImmediate } from 'node:timers';
 import type { Linked, List } from '../../async/list.js';
 import { listing } from '../../errors/listing.js';
-import { isHandle } from '../../graph/handle-carriers.js';
-import { withAllUsers, type Step } from '../../graph/plan.js';
+import { withAllUsers } from '../../graph/plan.js';
 import type { Outcome } from '../../policies/dispose.js';
 import type { Slots } from '../scheduler.js';
 import { Closers, type OnClosed } from './closers.js';
 import { DisposalOrder } from './disposal-order.js';
 import { dispose, type DisposingRun, type Made } from './disposer.js';
-import { LentValues, type Borrowing } from './lent-values.js';
+import { familyOf, giveLastChance, runningSteps } from './last-chance.js';
+import { isReference, LentValues, type Borrowing } from './lent-values.js';
 
 /** What a teardown needs of its run, and of that run's children. */
 export interface ClosedRun extends DisposingRun, Linked<ClosedRun> {
@@ -22,9 +21,10 @@ export interface ClosedRun extends DisposingRun, Linked<ClosedRun> {
   /** False for a run of `produce()`, whose values nobody can have received while it was open. */
   readonly givesOutValues: boolean;
   readonly isLeased: boolean;
-  /** For a child: its inputs that may be, or contain, values of its parent. */
-  readonly references: readonly unknown[] | undefined;
-  readonly gracePeriod: number;
+  /** For a child: the inputs that it was given by hand, which may be values of its parent. */
+  readonly givenInputs: readonly unknown[];
+  /** Its own and its descendants', those of late values too. */
+  readonly disposersUnderWay: number;
   readonly awaitsAbandoned: boolean;
   close(outcome: Outcome, reason: unknown, onClosed: OnClosed): void;
   /** The run has disposed its values, and uses those of no other run any more. */
@@ -62,8 +62,7 @@ export class Teardown {
   private childrenHadValues = false;
   private grace: NodeJS.Timeout | undefined;
   private expired = false;
-  /** Methods that have been told to stop get one turn of the event loop to do so. */
-  private turn: 'due' | 'running' | 'over' = 'due';
+  private lastChance: 'due' | 'running' | 'over' = 'due';
 
   constructor(
     private readonly run: ClosedRun,
@@ -89,7 +88,8 @@ export class Teardown {
     this.stage = 'disposing';
     this.disposeIfFree();
     const isHeldUp = run.slots.running > 0 || run.isLeased || hasChildren(run);
-    if (isHeldUp && this.needsGrace) this.grace = setTimeout(() => this.expire(), run.gracePeriod);
+    if (isHeldUp && this.needsGrace)
+      this.grace = setTimeout(() => this.expire(), run.settings.gracePeriod);
     this.done();
   }
 
@@ -98,20 +98,18 @@ export class Teardown {
   }
 
   methodCameBack(slot: number): void {
-    if (!this.expired) this.order.release(slot);
-    this.review();
+    this.change(() => this.expired || this.order.release(slot));
   }
 
   childReleased(child: ClosedRun): void {
-    this.lent?.childReleased(child);
-    this.order.release(child.parent!.anchor);
-    this.review();
+    this.change(() => {
+      this.lent?.childReleased(child);
+      this.order.release(child.parent!.anchor);
+    });
   }
 
   leasesEnded(): void {
-    this.busy++;
-    this.disposeIfFree();
-    this.done();
+    this.change(() => this.disposeIfFree());
   }
 
   private get hasValues(): boolean {
@@ -130,26 +128,36 @@ export class Teardown {
     }
     const left = childrenOf(run);
     this.childrenHadValues = left.some((child) => child.teardown?.hasValues);
-    if (this.undisposed > 0) this.lendValues(left.filter((child) => child.references));
+    if (this.undisposed > 0) this.lendValues(left);
   }
 
-  private lendValues(borrowers: readonly ClosedRun[]): void {
-    if (borrowers.length === 0) return;
+  private lendValues(children: readonly ClosedRun[]): void {
     const { plan } = this.run.slots;
-    // A child that was given a value which is to be disposed before it cannot wait for that.
-    const anchors = borrowers.map((child) => child.parent!.anchor);
-    const madeWithHandles = [...withAllUsers(plan, anchors)].flatMap(
-      (slot) => this.made[slot] ?? [],
+    const valuesAt = (slots: Iterable<number>): Set<unknown> =>
+      new Set([...slots].flatMap((slot) => this.made[slot]?.map(({ value }) => value) ?? []));
+    const own = valuesAt(this.made.keys());
+    const borrowers = children.filter(({ givenInputs }) =>
+      givenInputs.some((input) => isReference(input) || own.has(input)),
     );
-    const early = new Set(madeWithHandles.map(({ value }) => value));
-    for (const { references, teardown } of borrowers) {
-      if (references!.some((each) => early.has(each))) teardown?.openGate(this);
+    if (borrowers.length === 0) return;
+
+    // A child that was given one of the values that its gate waits for must go before that value.
+    const beforeGates = valuesAt(
+      withAllUsers(
+        plan,
+        borrowers.map((child) => child.parent!.anchor),
+      ),
+    );
+    for (const { givenInputs, teardown } of borrowers) {
+      if (givenInputs.some((input) => beforeGates.has(input))) teardown?.openGate(this);
     }
-    const left = childrenOf(this.run).filter((child) => child.references);
-    const loans = left.map((child): [ClosedRun, Borrowing] => [
-      child,
-      { anchor: child.parent!.anchor, isGated: child.teardown?.gated ?? false },
-    ]);
+    const left = new Set(childrenOf(this.run));
+    const loans = borrowers
+      .filter((child) => left.has(child))
+      .map((child): [ClosedRun, Borrowing] => [
+        child,
+        { anchor: child.parent!.anchor, isGated: child.teardown?.gated ?? false },
+      ]);
     this.lent = new LentValues(plan, this.order, new Map(loans));
   }
 
@@ -209,12 +217,20 @@ export class Teardown {
     }
   }
 
+  /** Counts as busy, or a sync disposer would answer the closer before the next one has begun. */
+  private change(action: () => unknown): void {
+    this.busy++;
+    action();
+    this.done();
+  }
+
   private done(): void {
     this.busy--;
     this.review();
   }
 
-  private review(): void {
+  /** Looks at whether anything has become possible. Calling it needlessly does no harm. */
+  review(): void {
     const { run } = this;
     if (this.busy === 0) {
       // Before the answer, so that a closing parent starts its own disposers while it still waits.
@@ -244,19 +260,14 @@ export class Teardown {
     if (this.busy > 0) return false;
     if (this.stage === 'released' || !this.closers.isWaiting) return true;
     if (run.awaitsAbandoned && !this.gated) return false;
-    if (run.slots.running === 0) return true;
-    if (this.turn === 'due') this.turn = mayStopInTime(run) ? this.startTurn() : 'over';
-    return this.turn === 'over';
-  }
-
-  /** One `setImmediate` could fire before the event loop has polled for I/O, so it takes two. */
-  private startTurn(): 'running' {
-    const end = (): void => {
-      this.turn = 'over';
-      this.review();
-    };
-    setImmediate(() => setImmediate(end));
-    return 'running';
+    if (this.lastChance === 'due') {
+      const isGiven = giveLastChance(run, () => {
+        this.lastChance = 'over';
+        this.review();
+      });
+      this.lastChance = isGiven ? 'running' : 'over';
+    }
+    return this.lastChance === 'over' && run.disposersUnderWay === 0;
   }
 }
 
@@ -268,26 +279,13 @@ function hasChildren({ children }: ClosedRun): boolean {
   return children !== undefined && !children.isEmpty;
 }
 
-/** Whether a running method can have heard of the close, and a disposer may be waiting for it. */
-function mayStopInTime(run: ClosedRun): boolean {
-  const { steps } = run.slots.plan;
-  const hears = ({ args }: Step): boolean =>
-    args.some((arg) => arg.form === 'signal' || isHandle(arg));
-  const disposes = (each: ClosedRun | undefined): boolean =>
-    each !== undefined && (each.slots.plan.disposes || disposes(each.parent?.run));
-  const mayDispose = disposes(run) || childrenOf(run).some((child) => child.slots.plan.disposes);
-  return mayDispose && run.slots.runningSlots().some((slot) => hears(steps[slot]));
-}
-
 function reportAbandoned(run: ClosedRun): void {
-  const methodsIn = (each: ClosedRun): string[] => [
-    ...each.slots.runningSlots().map((slot) => each.slots.plan.steps[slot].node.name),
-    ...childrenOf(each).flatMap(methodsIn),
-  ];
-  const methods = methodsIn(run);
+  const methods = familyOf(run)
+    .flatMap(runningSteps)
+    .map(({ node }) => node.name);
   const subject = methods.length > 0 ? listing(methods) : 'the users of its values';
   run.registry.log.warn(
-    `${run.name} stopped waiting for ${subject} after its gracePeriod of ${run.gracePeriod} ms. ` +
+    `${run.name} stopped waiting for ${subject} after its gracePeriod of ${run.settings.gracePeriod} ms. ` +
       'Pass the AbortSignal on to what is slow, or raise gracePeriod.',
   );
 }

@@ -39,6 +39,7 @@ export class Permit {
     private readonly site: Site<PermitRun>,
     /** The library's own steps hold none. */
     private place: Place | undefined,
+    private readonly waitLog?: { freedPlace(): void },
   ) {
     this.state = place ? 'running' : 'returned';
   }
@@ -115,6 +116,7 @@ export class Permit {
   private release(): void {
     const { place } = this;
     this.place = undefined;
+    if (place) this.waitLog?.freedPlace();
     place?.release();
   }
 

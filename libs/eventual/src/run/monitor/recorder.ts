@@ -6,7 +6,8 @@ import type { Waiter } from '../waiters.js';
 import { CallWaits } from './call-waits.js';
 import { Causes, type Ask } from './causes.js';
 import type { EventualDetail, EventualEvent, MethodInfo, Monitor } from './events.js';
-import type { PolicyFact, RunFact, RunInfo, WaitFact } from './events.js';
+import type { PolicyFact } from '../../policies/facts.js';
+import type { RunFact, RunInfo, WaitFact } from './events.js';
 import { Info, type Labels } from './labels.js';
 import { isThenable } from '../../async/thenable.js';
 

@@ -1,0 +1,55 @@
+import { PerMethod } from '../per-method.js';
+import type { OwnCall, Policy } from '../policy.js';
+import { BOOLEAN, COUNT, FUNCTION, objectOf, PAUSE } from '../rules.js';
+import { BatchCaller, type BatchPolicy } from './batch-caller.js';
+import { Gathering } from './gathering.js';
+import { Pool } from './pool.js';
+import { Sent } from './sent.js';
+
+export interface BatchDescription {
+  readonly shared?: boolean;
+  /** `null` is unlimited. */
+  readonly maxSize?: number | null;
+  readonly maxWait?: number;
+}
+
+/**
+ * A caller goes through up to three stands: its root run's `Gathering`, then the `Pool` of all runs
+ * if the batch is shared, and last the call that is `Sent`.
+ */
+export const batch: Policy<BatchPolicy, BatchDescription, OwnCall> = {
+  rule: objectOf<BatchPolicy>('{ shared: true }', {
+    shared: BOOLEAN,
+    maxSize: COUNT,
+    maxWait: PAUSE,
+    missing: FUNCTION,
+  }),
+  describe: ({ shared, maxSize, maxWait }) => ({
+    shared,
+    maxSize: maxSize === Infinity ? null : maxSize,
+    maxWait,
+  }),
+  label: ({ shared }) => (shared ? 'shared batch' : 'batch'),
+  wrap: (policy, inner) => (call, receiver) =>
+    new BatchCaller(policy, inner, call, receiver, gather),
+};
+
+const gatherings = new PerMethod(() => new Map<object, Gathering>());
+const pools = new PerMethod(() => new Pool((callers) => Sent.send(callers)));
+
+function gather(caller: BatchCaller, fingerprint: string): void {
+  const { call, share, policy } = caller;
+  const byFamily = gatherings.of(call.method);
+  let gathering = byFamily.get(share.family);
+  if (!gathering) {
+    gathering = new Gathering(share, policy.maxWait, send, () => byFamily.delete(share.family));
+    byFamily.set(share.family, gathering);
+  }
+  gathering.add(caller, fingerprint);
+}
+
+function send(callers: BatchCaller[], fingerprint: string): void {
+  const [{ call, policy }] = callers;
+  if (policy.shared) pools.of(call.method).add(callers, fingerprint);
+  else Sent.send(callers);
+}

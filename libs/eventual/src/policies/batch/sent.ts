@@ -1,0 +1,128 @@
+import { isThenable } from '../../async/thenable.js';
+import { EventualBatchError } from '../../errors/errors.js';
+import type { JointCall, Receiver, Task } from '../policy.js';
+import { Answers } from './answers.js';
+import type { BatchCaller, Stand } from './batch-caller.js';
+
+/** One call of a batched method. Nobody joins it, so no answer is older than its question. */
+export class Sent implements Stand, Receiver {
+  /** By id, the distinct keys, in the order in which they were first asked for. */
+  private readonly keys = new Map<unknown, unknown>();
+  private readonly families = new Set<object>();
+  private readonly joint: JointCall;
+  private readonly task: Task;
+  /** Every caller before this position has its answer or has left. */
+  private firstWaiting = 0;
+  private byKey: Map<unknown, BatchCaller[]> | undefined;
+  private isOver = false;
+
+  private constructor(
+    private readonly callers: readonly BatchCaller[],
+    once: boolean,
+  ) {
+    for (const caller of callers) {
+      if (!this.keys.has(caller.keyId)) this.keys.set(caller.keyId, caller.share.batchKey);
+      this.families.add(caller.share.family);
+      caller.movedTo(this);
+    }
+    const [{ share, policy, inner }] = callers;
+    const holds = callers.map((caller) => caller.share.hold());
+    this.joint = share.joint({
+      acrossRuns: policy.shared ?? false,
+      keys: [...this.keys.values()],
+      once,
+      leader: () => this.leader?.share,
+      awaits: (result, isWanted) => this.read(result, isWanted),
+      released: () => holds.forEach((release) => release()),
+    });
+    this.task = inner(this.joint, this);
+  }
+
+  /** Makes one call for those of the callers who are still waiting. */
+  static send(callers: readonly BatchCaller[], once = false): void {
+    const waiting = callers.filter((caller) => caller.isWaiting);
+    if (waiting.length > 0) new Sent(waiting, once).start();
+  }
+
+  remove(_: BatchCaller, reason: unknown): void {
+    if (this.isOver || this.leader) return;
+    this.joint.enter(() => this.task.cancel(reason));
+    this.end();
+  }
+
+  began(): void {}
+
+  succeeded(answers: unknown): void {
+    this.end();
+    for (const caller of this.callers) {
+      if (!caller.isWaiting) continue;
+      if (answers instanceof Answers) answers.giveTo(caller);
+      else caller.rejectOutright(new EventualBatchError(this.joint.name, NO_MAP));
+    }
+  }
+
+  failed(error: unknown): void {
+    this.end();
+    if (this.families.size === 1 || this.joint.isTimeout(error)) {
+      for (const caller of this.callers) caller.reject(error);
+      return;
+    }
+    // One run's bad key must not fail another, nor may an error that quotes it reach another.
+    const byFamily = groupBy(this.callers, (caller) => caller.share.family);
+    for (const callers of byFamily.values()) Sent.send(callers, true);
+  }
+
+  private get leader(): BatchCaller | undefined {
+    const { callers } = this;
+    while (callers[this.firstWaiting]?.isWaiting === false) this.firstWaiting++;
+    return callers[this.firstWaiting];
+  }
+
+  private start(): void {
+    const { callers, keys, families } = this;
+    const shared = callers[0].policy.shared ?? false;
+    const fact = { type: 'method.batched', size: keys.size, runs: families.size, shared } as const;
+    const forOthers = { ...fact, first: false };
+    callers.forEach(({ call }, at) => call.tell(at === 0 ? { ...fact, first: true } : forOthers));
+    // A monitor may have closed the runs.
+    if (!this.isOver) this.joint.enter(() => this.task.start());
+  }
+
+  private end(): void {
+    this.isOver = true;
+    this.joint.finish();
+  }
+
+  /**
+   * The promises in a map are part of the attempt, so its timeout covers them, and it holds its
+   * values for them. But a key whose answer is there does not wait for the others.
+   */
+  private read(result: unknown, isWanted: () => boolean): unknown {
+    if (isThenable(result)) return Promise.resolve(result).then((map) => this.read(map, isWanted));
+    const answers = Answers.read(result, this.keys, (key) => this.callers[0].idOf(key));
+    if (!answers?.hasPromises) return answers;
+    const giveEarly = (id: unknown): void => {
+      if (!isWanted()) return;
+      this.byKey ??= groupBy(this.callers, (caller) => caller.keyId);
+      for (const caller of this.byKey.get(id)!) answers.giveTo(caller);
+    };
+    const settling = answers.settle(giveEarly);
+    answers.readyIds.forEach(giveEarly);
+    return settling;
+  }
+}
+
+const NO_MAP = 'has a batched need, so it must return a Map from each of those keys to its value.';
+
+function groupBy<Item, Group>(
+  items: readonly Item[],
+  groupOf: (item: Item) => Group,
+): Map<Group, Item[]> {
+  const groups = new Map<Group, Item[]>();
+  for (const item of items) {
+    const group = groups.get(groupOf(item));
+    if (group) group.push(item);
+    else groups.set(groupOf(item), [item]);
+  }
+  return groups;
+}

@@ -1,0 +1,68 @@
+import type { Binding } from '../../graph/binding.js';
+import { allNodes, type Graph, type Node } from '../../graph/node.js';
+import { isJoint, makerOf } from '../../graph/sources.js';
+import { Equality } from '../../policies/equality.js';
+
+/** What batches and caches must know of one node. */
+export interface Profile {
+  /** The same object for the same method in every component of the application. */
+  readonly method: object;
+  /** The position of the `batched` need, or -1. */
+  readonly batchedAt: number;
+  /** By need: whether its value is known to be equal only to itself. */
+  readonly isUnique: readonly boolean[];
+}
+
+/** The methods of one application, as far as calls of theirs in different runs concern one another. */
+export class Methods {
+  readonly equality = new Equality();
+  /** Whether any needs are compared. Until then, no run pays for marking its values. */
+  private comparesNeeds = false;
+  private readonly profiles = new WeakMap<Node, Profile>();
+  private readonly identities = new Map<unknown, Map<unknown, object>>();
+
+  /** A component has been built, with these singletons. */
+  admit(graph: Graph, singletons: Iterable<unknown>): void {
+    this.comparesNeeds ||= allNodes(graph).some(isJoint);
+    for (const singleton of singletons) this.equality.markUnique(singleton);
+  }
+
+  /** Two transactions may look alike, and may reach a method as an input or inside another value. */
+  madeDisposable(value: unknown): void {
+    if (this.comparesNeeds) this.equality.markUnique(value);
+  }
+
+  profileOf(node: Node): Profile {
+    let profile = this.profiles.get(node);
+    if (!profile) {
+      const binding = node.binding!;
+      profile = {
+        method: this.identityOf(binding),
+        batchedAt: binding.needs.findIndex(({ form }) => form === 'batched'),
+        isUnique: node.args.map((arg) => 'of' in arg && isUnique(makerOf(arg.of))),
+      };
+      this.profiles.set(node, profile);
+    }
+    return profile;
+  }
+
+  /** The shape that `value` has as the value of the node's need at `position`. */
+  shapeAt(node: Node, position: number, value: unknown): string {
+    const { equality } = this;
+    const isKnown = this.profileOf(node).isUnique[position];
+    return isKnown ? equality.identityOf(value) : equality.shapeOf(value);
+  }
+
+  /** Each component reads its declarations anew, so it is not the binding that tells the method. */
+  private identityOf({ method, module, named, key, compute }: Binding): object {
+    const [holder, name] = method ? [module, method.name] : [named ? key : compute, undefined];
+    if (!this.identities.has(holder)) this.identities.set(holder, new Map());
+    const byName = this.identities.get(holder)!;
+    if (!byName.has(name)) byName.set(name, {});
+    return byName.get(name)!;
+  }
+}
+
+function isUnique({ kind, policies }: Node): boolean {
+  return ['provider', 'scoped', 'module', 'value'].includes(kind) || policies.dispose !== undefined;
+}
