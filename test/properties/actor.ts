@@ -1,12 +1,16 @@
 import type { Outcome } from 'nestjs-eventual';
 import type { AnyRunner, Bodies } from './assemble.js';
-import { currentRun, type Asking, type Caller } from './caller.js';
+import { currentRun, DISPOSAL_ERROR, type Asking, type Caller } from './caller.js';
+import { checkDisposal } from './disposal-rules.js';
+import { checkAddition } from './executors.js';
 import { Call, Product, RunRecord, type Ledger } from './ledger.js';
 import { label } from './reference.js';
-import { checkDisposal, checkLimit, checkResult, checkStart } from './rules.js';
-import { CHILDREN, is, stalls, STRICT, TOLERANT, type Method, type Need } from './scenario.js';
+import { checkResult, WhenError } from './result-rules.js';
+import { checkLimit, checkStart } from './start-rules.js';
+import { CHILDREN, HANDLES, is, stalls, STRICT, targetsOf, TOLERANT } from './scenario.js';
+import { usesChildren, type Method, type Need } from './scenario.js';
 
-export const DISPOSAL_ERROR = 'broken disposer';
+const ANSWERS = { true: true, truthy: 'yes', false: false, falsy: 0, undefined };
 
 /** What a method has under way after calling its handles. */
 interface Errands {
@@ -32,13 +36,20 @@ export class Actor implements Bodies {
     ledger.calls.push(call);
     ledger.history.push(`${call} starts`);
     ledger.require(currentRun.getStore() === run, `${call} is in another async context`);
+    checkAddition(ledger, call);
+    call.received.push(...run.given.values);
     method.needs.forEach((need, at) => this.receive(call, need, args[at]));
     checkStart(ledger, call);
     this.onCall();
 
     if (method.async) return this.callAsync(call, args);
-    this.useHandles(call, args);
+    this.useHandles(call, args, () => true);
     return this.finish(call);
+  }
+
+  when({ when }: Method): unknown {
+    if (when === 'throw') throw new WhenError('broken when');
+    return ANSWERS[when!];
   }
 
   fallBack(method: Method): unknown {
@@ -66,39 +77,59 @@ export class Actor implements Bodies {
   }
 
   private async callAsync(call: Call, args: unknown[]): Promise<unknown> {
-    const { ledger } = this;
-    const hasHandles = call.method.needs.some(({ use }) => use !== 'ignore');
+    const { needs, rank, gives, timed } = call.method;
+    const hasHandles = needs.some(({ use }) => use !== 'ignore');
     // Some methods call their handles at once, and others when the run may have moved on.
-    if (hasHandles && call.method.rank % 2 === 1) await ledger.gate(`${call} calls its handles`);
-    const { awaited, closers } = this.useHandles(call, args);
+    if (hasHandles && rank % 2 === 1) await this.work(call, 'calls its handles');
+    const closers: Errands['closers'] = [];
     let failure: PromiseRejectedResult | undefined;
-    if (awaited.length > 0) {
-      failure = (await Promise.allSettled(awaited)).find((each) => each.status === 'rejected');
+    for (const isLater of [false, true]) {
+      const errands = this.useHandles(
+        call,
+        args,
+        (need) => isLater === (gives && is(need, CHILDREN)),
+      );
+      closers.push(...errands.closers);
+      if (errands.awaited.length === 0) continue;
+      const results = await Promise.allSettled(errands.awaited);
+      failure ??= results.find((each) => each.status === 'rejected');
       call.awaiting = false;
-      if (!call.aborted) checkLimit(ledger, call);
+      if (!call.aborted) checkLimit(this.ledger, call);
     }
-    if (!call.method.timed) await this.usePassedHandles(call);
+    if (!timed) await this.usePassedHandles(call);
     for (const close of closers) await close();
-    await ledger.gate(`${call} ends`, () => !stalls(call.ending) || call.aborted);
+    await this.work(call, 'ends', () => !stalls(call.ending) || call.aborted);
+    if (!call.aborted) this.ledger.mover = call;
     if (!failure) return this.finish(call);
-    call.endedAt = ledger.step;
+    call.endedAt = this.ledger.step;
+    call.threw = true;
     throw failure.reason;
+  }
+
+  /** Work of its own, which lasts until the test ends it or the method heeds its signal. */
+  private async work(call: Call, then: string, ready?: () => boolean): Promise<void> {
+    const { heeds } = call.method;
+    await this.ledger.gate(`${call} ${then}`, ready, heeds && call.signal);
+    if (heeds === 'on the next tick' && call.aborted) await new Promise(process.nextTick);
   }
 
   /** The engine cannot know who calls these, so the method keeps its place while it waits. */
   private async usePassedHandles(call: Call): Promise<void> {
-    for (const { call: source } of call.received.filter((each) => each.call.product === each)) {
-      for (const { id, handle } of source.passed) {
-        if (source.run !== call.run) continue;
-        call.looseWaits++;
-        await this.caller.request(call.run, id, handle, { mayQueue: true }).catch(() => undefined);
-      }
+    const inValues = call.received
+      .filter((each) => each.call.product === each && each.call.run === call.run)
+      .flatMap((each) => each.call.passed);
+    for (const { holder, id, handle } of [...inValues, ...call.run.given.handles]) {
+      call.looseWaits++;
+      await this.caller
+        .request(holder.run, id, handle, { holder, mayQueue: true })
+        .catch(() => undefined);
     }
   }
 
   private finish(call: Call): Product {
     const throws = call.ending.endsWith('throw');
     call.endedAt = this.ledger.step;
+    call.threw = throws;
     call.product = new Product(label(call.method, call.attempt, throws ? 'error' : 'value'), call);
     if (throws) throw call.product;
     return this.made(call.product);
@@ -134,16 +165,24 @@ export class Actor implements Bodies {
     if (value instanceof Product) call.received.push(value);
   }
 
-  private useHandles(call: Call, args: unknown[]): Errands {
+  private useHandles(call: Call, args: unknown[], isDue: (need: Need) => boolean): Errands {
     const errands: Errands = { awaited: [], closers: [] };
     call.method.needs.forEach((need, position) => {
-      if (need.use === 'ignore') return;
-      const how = { drop: need.use === 'drop', mayQueue: call.run.limitedBy !== undefined };
+      if (need.use === 'ignore' || !isDue(need)) return;
+      const how = {
+        holder: call,
+        drop: need.use === 'drop',
+        mayQueue: call.run.limitedBy !== undefined,
+      };
       this.itemsOf(need, args[position]).forEach((handle, at) => {
         call.awaiting ||= need.use === 'await';
         if (need.use === 'pass') {
           if (is(need, CHILDREN)) return;
-          call.passed.push({ id: need.targets[at], handle: handle as () => Promise<unknown> });
+          call.passed.push({
+            holder: call,
+            id: need.targets[at],
+            handle: handle as () => Promise<unknown>,
+          });
           return;
         }
         if (need.use !== 'await' || call.aborted) call.looseWaits++;
@@ -166,18 +205,33 @@ export class Actor implements Bodies {
     const { ledger, caller } = this;
     const [id] = need.targets;
     // `start()` throws in a closed run, where `produce()` rejects.
-    if (need.form === 'produce' || need.form === 'cancel' || call.run.closing) {
-      const child = new RunRecord(ledger, call.run, id);
+    if (need.form === 'produce' || need.form === 'cancel' || call.run.closing || call.aborted) {
+      const child = this.childOf(call, id);
       if (need.form !== 'cancel') return caller.produce(runner, child, how);
       const controller = new AbortController();
       void ledger.gate(`${call} cancels its child`).then(() => caller.cancel(controller, child));
       return caller.produce(runner, child, { ...how, signal: controller.signal });
     }
-    const child = new RunRecord(ledger, call.run);
+    const child = this.childOf(call);
     const started = caller.start(runner, child);
     if (need.form === 'close' && need.use === 'await') {
       errands.closers.push(() => caller.close(started, child));
     }
     return caller.get(started, child, id, how);
+  }
+
+  private childOf(starter: Call, goal?: number): RunRecord {
+    const child = new RunRecord(this.ledger, { starter, goal });
+    const { run, method, received, passed } = starter;
+    // The engine cannot see whether the input carries a handle, and adds a place in case it does.
+    if (targetsOf(method, HANDLES).length > 0) starter.looseWaits++;
+    if (!method.gives) return child;
+    // A value that was made with a child's handle goes before that kind of child, so is not given.
+    const { methods } = this.ledger.scenario;
+    const isFromAbove = ({ call }: Product) =>
+      call.run.level <= run.level && !usesChildren(methods, call.method);
+    child.given.values.push(...received.filter(isFromAbove));
+    child.given.handles.push(...passed, ...run.given.handles);
+    return child;
   }
 }

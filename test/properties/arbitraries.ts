@@ -1,9 +1,18 @@
 import fc from 'fast-check';
-import { CHILDREN, HANDLES, stalls } from './scenario.js';
-import type { Ending, Form, Method, Need, Scenario, Use } from './scenario.js';
+import { CHILDREN, DEPENDENCY, HANDLES, is, stalls } from './scenario.js';
+import type { Ending, Form, Method, Need, Scenario, Use, When } from './scenario.js';
 
 /** What scenarios may contain beyond plain methods that fail, are disposed and are cancelled. */
-export type Feature = 'collections' | 'handles' | 'children' | 'limits' | 'policies' | 'monitors';
+export type Feature =
+  | 'collections'
+  | 'handles'
+  | 'children'
+  | 'limits'
+  | 'policies'
+  | 'monitors'
+  | 'executors'
+  | 'dependencies'
+  | 'boot';
 
 /** An item listed twice is twice as likely. Shrinking moves towards the first. */
 const among = <const T>(...items: T[]) => fc.constantFrom(...items);
@@ -12,11 +21,12 @@ const list = <T>(item: fc.Arbitrary<T>, minLength: number, maxLength: number) =>
   fc.array(item, { minLength, maxLength, size: 'max' });
 
 /**
- * Methods are laid out in these bands, as levels. Only the last two use a child, and a child sees
+ * Methods are laid out in these bands, as levels. The first is the dependency's. Only the last two use a child, and a child sees
  * only the bands before it: whatever it borrows must not need the child itself.
  */
-const BANDS = [0, 1, 2, 1, 0];
-const usesChildren = (band: number): boolean => band > 2;
+const BANDS = [DEPENDENCY, 0, 1, 2, 1, 0];
+const LAST_BAND = BANDS.length - 1;
+const mayUseChildren = (band: number): boolean => band > 3;
 
 type Has = <T>(feature: Feature, ...items: T[]) => T[];
 type Draft = ReturnType<typeof drafts> extends fc.Arbitrary<infer T> ? T : never;
@@ -35,7 +45,7 @@ function drafts(has: Has) {
     ...has<Ending>('policies', 'throw', 'throw', 'stall, return', 'stall, throw'),
   );
   return fc.record({
-    band: among(0, ...has('children', 1, 1, 2, 3, 4, 4)),
+    band: among(1, ...has('dependencies', 0, 0, 1), ...has('children', 2, 2, 3, 4, 5, 5)),
     makes: among<Method['makes']>(
       ...(['key', 'key', 'key', 'key'] as const),
       ...has<Method['makes']>('handles', 'fresh'),
@@ -47,7 +57,13 @@ function drafts(has: Has) {
     endings: fc.tuple(ending, ending, ending),
     attempts: among(1, 1, ...has('policies', 2, 3)),
     timed: among(false, false, false, ...has('policies', true)),
+    when: among<When | undefined>(
+      ...[undefined, undefined, undefined],
+      ...(['true', 'truthy', 'false', 'falsy', 'undefined', 'throw'] as const),
+    ),
     signal: among(false, false, true),
+    heeds: among(undefined, undefined, 'at once', 'on the next tick'),
+    gives: among(false, ...has('children', true)),
     fallback: among<Method['fallback']>(
       ...[undefined, undefined, undefined],
       ...has<Method['fallback']>('policies', 'return', 'return', 'throw'),
@@ -75,7 +91,7 @@ function resolve(all: readonly Draft[], id: number, need: Draft['needs'][number]
     targets.sort((a, b) => all[a].band - all[b].band || all[a].rank - all[b].rank);
     return targets.every((target) => target < id) ? [{ form, targets, use }] : [];
   }
-  if (isChild && !usesChildren(band)) return resolve(all, id, { ...need, form: 'value' });
+  if (isChild && !mayUseChildren(band)) return resolve(all, id, { ...need, form: 'value' });
   const earlier = visible(form === 'provider' ? 'fresh' : 'key').filter(
     (at) => at < id && !(isChild && all[at].band === band),
   );
@@ -83,9 +99,20 @@ function resolve(all: readonly Draft[], id: number, need: Draft['needs'][number]
   return [{ form, targets: [earlier.at(-1 - (back % earlier.length))!], use }];
 }
 
-function toMethod(draft: Draft, id: number, all: readonly Draft[], limited: boolean): Method {
-  const { band, makes, rank, async, fallback, disposer } = draft;
+function toMethod(
+  draft: Draft,
+  id: number,
+  all: readonly Draft[],
+  setting: Pick<Scenario, 'limits' | 'mode'>,
+): Method {
+  const { band, makes, rank, async, gives, fallback, disposer } = draft;
   const needs = draft.needs.flatMap((need) => resolve(all, id, need));
+  // It starts its children last, to have something to give them.
+  if (gives) needs.sort((a, b) => Number(is(a, CHILDREN)) - Number(is(b, CHILDREN)));
+  const limited = setting.limits.some(Boolean);
+  const mayLoseHandles =
+    (makes === 'fresh' || setting.mode === 'boot') && needs.some(({ use }) => use !== 'ignore');
+  const heeds = async ? draft.heeds : undefined;
   let endings = draft.endings
     .slice(0, draft.attempts)
     .map((ending) => (makes === 'fresh' ? draft.endings[0] : ending))
@@ -104,24 +131,37 @@ function toMethod(draft: Draft, id: number, all: readonly Draft[], limited: bool
     async,
     endings,
     timed,
+    when: endings.length > 1 ? draft.when : undefined,
     // The signal is how the checks learn that an attempt has been given up.
-    signal: draft.signal || timed || limited,
+    signal: draft.signal || timed || limited || heeds !== undefined || mayLoseHandles,
+    heeds,
+    gives,
     fallback,
     // Whether a child's failed disposer fails its caller depends on the order too.
-    disposer: disposer && { ...disposer, throws: disposer.throws && BANDS[band] === 0 },
+    disposer:
+      makes === 'effect'
+        ? undefined
+        : disposer && { ...disposer, throws: disposer.throws && BANDS[band] === 0 },
   };
 }
+
+/** Only keys are asked of a dependency, and the methods that use children make keys too. */
+const makesKeys = (band: number): boolean => BANDS[band] === DEPENDENCY || mayUseChildren(band);
 
 export function scenarios(features: readonly Feature[]): fc.Arbitrary<Scenario> {
   const has: Has = (feature, ...items) => (features.includes(feature) ? items : []);
   const limit = among(undefined, ...has('limits', 1, 1, 2));
   const childLimit = among(undefined, undefined, ...has('limits', 1));
   const by = among('signal', 'signal', 'cancelled', 'failed', 'succeeded');
-  const interruption = fc.oneof(
-    fc.record({ at: among('step'), count: fc.nat(12), by }),
-    fc.record({ at: among('call'), count: fc.nat(8), by }),
-    ...has('monitors', fc.record({ at: among('event'), count: fc.nat(40), by })),
-  );
+  const atStep = fc.record({ at: among('step'), count: fc.nat(12), by });
+  // A boot's `close()` takes effect a promise later, so from inside it the moment is uncertain.
+  const interruption = features.includes('boot')
+    ? atStep
+    : fc.oneof(
+        atStep,
+        fc.record({ at: among('call'), count: fc.nat(8), by }),
+        ...has('monitors', fc.record({ at: among('event'), count: fc.nat(40), by })),
+      );
   return fc
     .record({
       others: list(drafts(has), 0, 15),
@@ -131,21 +171,24 @@ export function scenarios(features: readonly Feature[]): fc.Arbitrary<Scenario> 
       executor: among(
         undefined,
         undefined,
-        ...has('monitors', 'prompt' as const, 'delayed' as const),
+        ...has<Scenario['executor']>('executors', 'prompt', 'delayed', 1, 1, 2),
       ),
-      mode: among('produce', 'start'),
+      mode: features.includes('boot') ? among('boot') : among('produce', 'start'),
+      skipFailed: among(false, ...has('boot', true)),
+      endsInEffect: among(false, ...has('boot', true)),
+      awaitAbandoned: among(undefined, undefined, undefined, 'call', 'component'),
       entryPoints: list(fc.nat(5), 0, 3),
       interruption: fc.oneof(fc.constant(undefined), interruption),
       impatient: among(false, false, false, true),
       choices: list(fc.nat(11), 0, 60),
     })
-    .map(({ others, top, ...rest }) => {
-      const all = [...others.toSorted((a, b) => a.band - b.band), { ...top, band: 4 }].map(
-        (draft): Draft => (usesChildren(draft.band) ? { ...draft, makes: 'key' } : draft),
+    .map(({ others, top, endsInEffect, ...rest }) => {
+      const all = [...others.toSorted((a, b) => a.band - b.band), { ...top, band: LAST_BAND }].map(
+        (draft): Draft => (makesKeys(draft.band) ? { ...draft, makes: 'key' } : draft),
       );
-      const limited = rest.limits.some(Boolean);
-      const methods = all.map((draft, id) => toMethod(draft, id, all, limited));
-      const keys = methods.filter(({ level, makes }) => level === 0 && makes === 'key');
+      if (endsInEffect) all.push({ ...all.pop()!, makes: 'effect' });
+      const methods = all.map((draft, id) => toMethod(draft, id, all, rest));
+      const keys = methods.filter(({ level, makes }) => level === 0 && /key|effect/.test(makes));
       const entryPoints = [0, ...rest.entryPoints].map(
         (back) => keys.at(-1 - (back % keys.length))!.id,
       );

@@ -1,5 +1,6 @@
 import type { EventualEvent } from 'nestjs-eventual';
 import type { Ledger } from './ledger.js';
+import { ownError } from './result-rules.js';
 
 type MethodEvent = Extract<EventualEvent, { call: number }>;
 
@@ -27,7 +28,9 @@ export function checkEvents(ledger: Ledger, events: readonly EventualEvent[]): v
   const timely = events.filter((event) => !mayComeLate(event));
 
   for (const [run, own] of groupBy(timely, (event) => event.run)) {
-    const shape = own.map(({ type }) => (type.startsWith('method.') ? '' : type));
+    const shape = own
+      .filter(({ type }) => type !== 'run.ready' || ledger.scenario.mode !== 'boot')
+      .map(({ type }) => (type.startsWith('method.') ? '' : type));
     ledger.require(
       shape[0] === 'run.started' &&
         shape.at(-1) === 'run.closed' &&
@@ -75,19 +78,20 @@ function checkCounts(ledger: Ledger, events: readonly EventualEvent[]): void {
   const starts = count(({ type }) => type === 'method.started');
   // An attempt that is cancelled as it starts, or while its executor dawdles, is never called.
   const cancelled = count(({ type }) => type === 'method.cancelled');
-  const { calls, resources, disposalErrors } = ledger;
+  const { calls, resources } = ledger;
   ledger.require(
     starts >= calls.length && starts <= calls.length + cancelled,
     `${starts} starts were told of ${calls.length} calls`,
   );
+  const failures = resources.filter(({ call, overdue }) => overdue || call.method.disposer!.throws);
   ledger.require(
     count(({ type }) => type === 'method.disposed') === resources.length &&
-      count((event) => event.type === 'method.disposed' && event.failed) === disposalErrors.thrown,
+      count((event) => event.type === 'method.disposed' && event.failed) === failures.length,
     'the events do not match the disposals',
   );
   for (const { product, ending } of calls) {
     if (!product || !ending.endsWith('throw')) continue;
-    const told = events.some((event) => 'error' in event && event.error === product);
+    const told = events.some((event) => 'error' in event && ownError(event.error) === product);
     ledger.require(told, `the monitors were not told of ${product.label}`);
   }
 }

@@ -1,16 +1,20 @@
 import { setImmediate } from 'node:timers/promises';
 import { runInThisContext } from 'node:vm';
-import { getEventListeners } from 'node:events';
 import { jest } from '@jest/globals';
 import { Logger } from '@nestjs/common';
-import type { EventualEvent, Run } from 'nestjs-eventual';
-import { Actor, DISPOSAL_ERROR } from './actor.js';
-import { assemble, GRACE_PERIOD, TIMEOUT } from './assemble.js';
-import { Caller } from './caller.js';
+import type { EventualEvent } from 'nestjs-eventual';
+import { Actor } from './actor.js';
+import { Assembly, GRACE_PERIOD, TIMEOUT } from './assemble.js';
+import { BootDriver } from './boot-driver.js';
+import { Caller, DISPOSAL_ERROR } from './caller.js';
+import { ComponentDriver } from './component-driver.js';
+import { isAwaitingAbandoned } from './disposal-rules.js';
+import type { Driver } from './driver.js';
 import { checkEvents } from './event-rules.js';
-import { Ledger, RunRecord, type Gate } from './ledger.js';
-import { checkAtRest } from './rules.js';
-import { stalls, type Scenario } from './scenario.js';
+import { executorOf } from './executors.js';
+import { Ledger, type Gate } from './ledger.js';
+import { checkAtRest } from './rest-rules.js';
+import { nameOf, stalls, type Scenario } from './scenario.js';
 
 /** Jest gives tests a copy of `process`, which hears of no rejections. */
 const realProcess = runInThisContext('process') as NodeJS.Process;
@@ -28,97 +32,94 @@ export async function play(scenario: Scenario): Promise<void> {
   }
 }
 
+/** Resolves when the engine has done all that it can, which may take turns of the event loop. */
+async function rest(): Promise<void> {
+  do await setImmediate();
+  while (realProcess.getActiveResourcesInfo().includes('Immediate'));
+}
+
 class Game {
   readonly ledger: Ledger;
-  private readonly caller: Caller;
-  private readonly root: RunRecord;
-  private readonly controller = new AbortController();
+  private readonly driver: Driver;
   private readonly events: EventualEvent[] = [];
   private readonly counts = { step: 0, call: 0, event: 0 };
-  private started: Run | undefined;
   /** A timeout and the pause after it take two ticks, so any more in a row would find nothing. */
   private ticksLeft = 2;
+  /** Whether the grace period ended a wait for abandoned methods. */
+  private waitedInVain = false;
 
   constructor(private readonly scenario: Scenario) {
-    this.ledger = new Ledger(scenario);
-    this.caller = new Caller(this.ledger);
-    const goal = scenario.mode === 'produce' ? scenario.entryPoints[0] : undefined;
-    this.root = new RunRecord(this.ledger, undefined, goal);
-  }
-
-  async play(): Promise<void> {
-    const { ledger, root } = this;
-    await this.begin();
-    await this.playOn();
-    // Nothing more can happen, so whatever is unanswered now would be so for ever.
-    this.checkAllAnswered();
-    if (this.started) {
-      const closing = this.caller.close(this.started, root);
-      await this.playOn();
-      ledger.require(root.answered, 'close() never settled');
-      this.report();
-      await closing;
-    }
-    this.checkNothingIsLeft();
-    if (this.scenario.monitor) checkEvents(ledger, this.events);
-    this.report();
-  }
-
-  private async begin(): Promise<void> {
-    const { ledger, caller, root, scenario } = this;
-    const { signal } = this.controller;
+    const ledger = (this.ledger = new Ledger(scenario));
+    const caller = new Caller(ledger);
     const actor = new Actor(ledger, caller, () => this.reached('call'));
     const onEvent = (event: EventualEvent) => {
       this.events.push(event);
       this.reached('event');
     };
-    const component = await assemble(scenario, actor, { onEvent });
-    Logger.overrideLogger({ log() {}, warn() {}, error: (message) => this.logged(message) });
+    const monitor = scenario.monitor ? { onEvent } : undefined;
+    const assembly = new Assembly(scenario, actor, executorOf(ledger), monitor);
+    const Driver = scenario.mode === 'boot' ? BootDriver : ComponentDriver;
+    this.driver = new Driver(ledger, caller, assembly);
+  }
 
-    this.reached('step');
-    if (scenario.mode === 'produce') return void caller.produce(component, root, { signal });
-    const started = (this.started = caller.start(component, root, signal));
-    for (const id of scenario.entryPoints) {
-      void ledger.gate(`get m${id}`).then(() => void caller.get(started, root, id, {}));
-    }
+  async play(): Promise<void> {
+    const { ledger, driver } = this;
+    Logger.overrideLogger({
+      log() {},
+      warn: (message) => ledger.reports.push(message),
+      error: (message) => this.loggedError(message),
+    });
+    await driver.begin(() => this.reached('step'));
+    await this.playOn();
+    // Nothing more can happen, so whatever is unanswered now would be so for ever.
+    this.checkAllAnswered();
+    driver.finish();
+    await this.playOn();
+    this.checkNothingIsLeft();
+    driver.checkAtEnd();
+    if (this.scenario.monitor) checkEvents(ledger, this.events);
+    this.report();
   }
 
   private async playOn(): Promise<void> {
     const { ledger, scenario } = this;
     for (;;) {
-      await setImmediate();
+      await rest();
       checkAtRest(ledger);
+      this.driver.checkAtRest();
       this.report();
       const options = [...ledger.gates, ...this.clock()].filter((gate) => gate.ready());
       if (options.length === 0) return;
       const choice = scenario.choices[ledger.step++] ?? 0;
       if (this.reached('step')) continue;
       const gate = options[choice % options.length];
-      if (ledger.gates.includes(gate)) {
-        ledger.gates.splice(ledger.gates.indexOf(gate), 1);
-        this.ticksLeft = 2;
-      }
+      if (ledger.gates.includes(gate)) this.ticksLeft = 2;
       ledger.history.push(`-- ${gate.name}`);
       gate.open();
     }
   }
 
   private clock(): Gate[] {
-    const { ledger, root, scenario } = this;
+    const { ledger, scenario } = this;
     if (jest.getTimerCount() === 0) return [];
     // Time stands still while an attempt runs that is meant to beat its timeout.
     const racing = ledger.calls.some(
-      (call) => call.method.timed && call.running && !call.aborted && !stalls(call.ending),
+      (call) => call.method.timed && !call.over && !stalls(call.ending),
     );
     const tick = () => {
       this.ticksLeft--;
       jest.advanceTimersByTime(TIMEOUT);
     };
     const outlast = () => {
-      ledger.graceOver = true;
+      for (const run of ledger.runs) ledger.pastGrace.add(run);
+      for (const value of ledger.resources) value.overdue = value.disposal === 'begun';
+      this.waitedInVain = ledger.runs.some(
+        (run) => !run.answered && isAwaitingAbandoned(ledger, run),
+      );
       jest.advanceTimersByTime(GRACE_PERIOD);
     };
-    const mayOutlast = scenario.impatient && root.closed && !ledger.graceOver;
+    const mayOutlast =
+      scenario.impatient && !ledger.graceOver && ledger.runs.every((run) => run.closed);
     return [
       { name: 'time passes', ready: () => !racing && this.ticksLeft > 0, open: tick },
       { name: 'the grace period ends', ready: () => mayOutlast, open: outlast },
@@ -132,17 +133,21 @@ class Game {
     const count = this.counts[point]++;
     if (interruption?.at !== point || interruption.count !== count) return false;
     this.ledger.history.push(`-- the run is ended (${interruption.by})`);
-    if (interruption.by === 'signal' || !this.started)
-      this.caller.cancel(this.controller, this.root);
-    else void this.caller.close(this.started, this.root, interruption.by);
+    this.driver.interrupt(interruption.by);
     return true;
   }
 
-  private logged(message: string): void {
-    const count = message.split(DISPOSAL_ERROR).length - 1;
+  private loggedError(message: string): void {
+    const { ledger } = this;
+    const mentions = message.matchAll(
+      new RegExp(`${DISPOSAL_ERROR}\\)?(?: \\((\\d+) times\\))?`, 'g'),
+    );
+    const count = [...mentions].reduce((sum, [, times = 1]) => sum + Number(times), 0);
     const unlisted = Number(/and (\d+) more/.exec(message)?.[1] ?? 0);
-    this.ledger.require(count > 0, `logged: ${message}`);
-    this.ledger.disposalErrors.reported += count + unlisted;
+    const hasCause = count > 0 || ledger.graceOver;
+    ledger.require(hasCause, `logged: ${message}`);
+    ledger.disposalErrors.reported += count + unlisted;
+    ledger.reports.push(message);
   }
 
   private checkAllAnswered(): void {
@@ -156,13 +161,23 @@ class Game {
   private checkNothingIsLeft(): void {
     const { ledger } = this;
     const { thrown, reported } = ledger.disposalErrors;
-    for (const { label, disposal } of ledger.resources) {
-      ledger.require(disposal === 'done', `${label} was never disposed`);
+    for (const run of ledger.runs) {
+      ledger.require(run.answered || run.parent !== undefined, 'close() never settled');
     }
+    for (const { call, label, disposal, overdue } of ledger.resources) {
+      ledger.require(disposal === 'done', `${label} was never disposed`);
+      const isNamed = () => ledger.reports.some((report) => report.includes(nameOf(call.method)));
+      const isDropped = call.run.lineage.some(({ goal, requests }) =>
+        requests.some(({ id, status }) => id === goal && status === 'dropped'),
+      );
+      ledger.require(
+        !overdue || isDropped || isNamed(),
+        `the hung disposer of ${label} was not reported`,
+      );
+    }
+    ledger.require(!this.waitedInVain || ledger.reports.length > 0, 'the wait ended in silence');
     ledger.require(thrown === reported, `${reported} of ${thrown} disposal errors were reported`);
     ledger.require(jest.getTimerCount() === 0, 'a timer is left');
-    const listeners = getEventListeners(this.controller.signal, 'abort');
-    ledger.require(listeners.length === 0, 'a listener is left');
   }
 
   private report(): void {

@@ -1,4 +1,4 @@
-import { stalls, STRICT, targetsOf, type Method } from './scenario.js';
+import { nameOf, stalls, STRICT, targetsOf, type Method } from './scenario.js';
 
 export interface Expected {
   readonly ok: boolean;
@@ -13,6 +13,8 @@ export function label(method: Method, attempt: number | 'fallback', what: string
   const counted = method.makes !== 'fresh' || attempt === 'fallback';
   return `${what} of m${method.id}${counted ? ` (${attempt})` : ''}`;
 }
+
+const retries = ({ when = 'true' }: Method): boolean => when === 'true' || when === 'truthy';
 
 /** What each method must come to, whatever the order in which things happen. */
 export function evaluate(methods: readonly Method[]): Expected[] {
@@ -31,10 +33,11 @@ export function evaluate(methods: readonly Method[]): Expected[] {
     let labels: readonly string[] = [];
     for (const ending of method.endings) {
       attempts++;
-      if (stalls(ending)) labels = [`timeout of Level${method.level}.m${method.id}`];
+      if (stalls(ending)) labels = [`timeout of ${nameOf(method)}`];
       else if (failedHandle) labels = failedHandle.labels;
       else if (ending === 'throw') labels = [label(method, attempts, 'error')];
       else return { ok: true, labels: [label(method, attempts, 'value')], attempts };
+      if (!retries(method)) break;
     }
     if (!method.fallback) return { ok: false, labels, attempts };
     const ok = method.fallback === 'return';

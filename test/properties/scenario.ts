@@ -18,6 +18,12 @@ export const CHILDREN = ['produce', 'cancel', 'close', 'leave'] as const;
 
 export type Form = (typeof STRICT | typeof TOLERANT | typeof HANDLES | typeof CHILDREN)[number];
 
+/** What `retry.when` does with every error. */
+export type When = 'true' | 'truthy' | 'false' | 'falsy' | 'undefined' | 'throw';
+
+/** The level of the methods of the component's dependency. */
+export const DEPENDENCY = -1;
+
 export interface Need {
   readonly form: Form;
   /** The methods behind it: one, or the contributions to a collection in their order. */
@@ -28,10 +34,10 @@ export interface Need {
 export interface Method {
   /** Its index. It needs only methods with lower ones. */
   readonly id: number;
-  /** 0 in the component, 1 in its child, 2 in that one's child. */
+  /** 0 in the component, 1 in its child, 2 in that one's child, or `DEPENDENCY`. */
   readonly level: number;
   /** A `fresh` key is asked for only through `provider()`, so its calls can be told from shared ones. */
-  readonly makes: 'key' | 'fresh' | 'set' | 'map';
+  readonly makes: 'key' | 'fresh' | 'set' | 'map' | 'effect';
   /** Its place in the order of declaration. */
   readonly rank: number;
   readonly needs: readonly Need[];
@@ -39,7 +45,12 @@ export interface Method {
   /** One for each attempt that it is allowed. */
   readonly endings: readonly Ending[];
   readonly timed: boolean;
+  readonly when?: When;
   readonly signal: boolean;
+  /** How soon it stops its own work when its signal aborts. Without this it works on. */
+  readonly heeds?: 'at once' | 'on the next tick';
+  /** Whether it gives its children, in their input, the values and the handles that it has. */
+  readonly gives: boolean;
   readonly fallback?: 'return' | 'throw';
   readonly disposer?: { readonly async: boolean; readonly throws: boolean };
 }
@@ -49,9 +60,13 @@ export interface Scenario {
   /** The `concurrency` of each level. */
   readonly limits: readonly (number | undefined)[];
   readonly monitor: boolean;
-  readonly executor?: 'prompt' | 'delayed';
-  /** `produce` takes the first entry point, and `start` asks for each at some moment. */
-  readonly mode: 'produce' | 'start';
+  /** A number is a queue with that many places, which all runs share. */
+  readonly executor?: 'prompt' | 'delayed' | number;
+  /** `produce` takes the first entry point, `start` asks for each at some moment, a boot for all. */
+  readonly mode: 'produce' | 'start' | 'boot';
+  readonly skipFailed: boolean;
+  /** Where the option is set. */
+  readonly awaitAbandoned?: 'call' | 'component';
   readonly entryPoints: readonly number[];
   /** Ends the run early: between two steps, or from inside a method or a monitor. */
   readonly interruption?: {
@@ -69,6 +84,27 @@ export const is = (need: Need, forms: readonly Form[]): boolean => forms.include
 
 export const stalls = (ending: Ending): boolean => ending.startsWith('stall');
 
+export const nameOf = ({ level, id }: Method): string => `${moduleName(level)}.m${id}`;
+
+export const moduleName = (level: number): string =>
+  level === DEPENDENCY ? 'Upstream' : `Level${level}`;
+
 export function targetsOf(method: Method, forms: readonly Form[]): number[] {
   return method.needs.filter((need) => is(need, forms)).flatMap((need) => need.targets);
+}
+
+/** These methods, and all that their needs lead to in whatever form. */
+export function reachable(methods: readonly Method[], ids: readonly number[]): Set<number> {
+  const reached = new Set(ids);
+  for (const id of reached) {
+    for (const target of methods[id].needs.flatMap(({ targets }) => targets)) reached.add(target);
+  }
+  return reached;
+}
+
+/** Whether the method, or one that it needs, takes a child's handle. */
+export function usesChildren(methods: readonly Method[], { id }: Method): boolean {
+  return [...reachable(methods, [id])].some(
+    (each) => targetsOf(methods[each], CHILDREN).length > 0,
+  );
 }
