@@ -106,7 +106,10 @@ function toMethod(
   setting: Pick<Scenario, 'limits' | 'mode'>,
 ): Method {
   const { band, makes, rank, async, gives, fallback, disposer } = draft;
-  const needs = draft.needs.flatMap((need) => resolve(all, id, need));
+  // By chance alone, few methods would have both a child and a handle to give it.
+  const extra =
+    gives && mayUseChildren(band) ? [{ form: 'lazy', use: 'pass', back: rank } as const] : [];
+  const needs = [...draft.needs, ...extra].flatMap((need) => resolve(all, id, need));
   // It starts its children last, to have something to give them.
   if (gives) needs.sort((a, b) => Number(is(a, CHILDREN)) - Number(is(b, CHILDREN)));
   const limited = setting.limits.some(Boolean);
