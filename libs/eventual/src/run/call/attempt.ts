@@ -49,7 +49,7 @@ export interface Attempted {
 export class Attempt implements Task, Caller, Executed {
   /** Once set, nobody is waiting for the result any more. */
   ended: { readonly reason: unknown } | undefined;
-  private phase: 'new' | 'queued' | 'parked' | 'running' = 'new';
+  private phase: 'new' | 'queued' | 'parked' | 'withExecutor' | 'running' | 'back' = 'new';
   private claim: Claim | undefined;
   private permit: Permit | undefined;
   private controller: AbortController | undefined;
@@ -102,6 +102,8 @@ export class Attempt implements Task, Caller, Executed {
     this.claim?.withdraw();
     this.controller?.abort(reason);
     this.handles?.failed(reason);
+    // The method will never be called now, however long the executor's queue is.
+    if (this.phase === 'withExecutor') this.cameBack();
     const { permit } = this;
     // Not at once, or a queued method would start in a run that this failure is about to close.
     if (permit) void Promise.resolve().then(() => permit.abandon());
@@ -151,7 +153,17 @@ export class Attempt implements Task, Caller, Executed {
     if (this.ended) return;
     this.receiver.began();
     const executor = call.isMethod ? call.executor : undefined;
-    this.perform(executor ? () => execute(executor, call.describe(number), method, this) : method);
+    if (!executor) return this.perform(method);
+    this.phase = 'withExecutor';
+    const task = (): unknown => ((this.phase = 'running'), method());
+    this.perform(() => execute(executor, call.describe(number), task, this));
+  }
+
+  private cameBack(): void {
+    if (this.phase === 'back') return;
+    this.phase = 'back';
+    this.handles?.cameBack();
+    this.call.cameBack();
   }
 
   private perform(task: () => unknown): void {
@@ -174,10 +186,9 @@ export class Attempt implements Task, Caller, Executed {
 
   private returned(value: unknown): void {
     const { call } = this;
-    this.handles?.cameBack();
-    if (this.ended) return call.discard(value, () => call.cameBack());
+    if (this.ended) return call.discard(value, () => this.cameBack());
     this.ended = FINISHED;
-    call.cameBack();
+    this.cameBack();
     this.receiver.succeeded(value);
     // Only now, so that nothing queued starts in a run that this result has just closed.
     this.permit?.returned();
@@ -185,14 +196,13 @@ export class Attempt implements Task, Caller, Executed {
 
   private threw(error: unknown): void {
     const { call } = this;
-    this.handles?.cameBack();
     if (this.ended) {
       if (error !== this.ended.reason) call.failedLate(error);
-      return call.cameBack();
+      return this.cameBack();
     }
     this.ended = FINISHED;
     this.handles?.failed(new EventualCancelledError(call.name, error));
-    call.cameBack();
+    this.cameBack();
     // Ending its children has run their disposers, which may have closed the run.
     if (call.isOver) call.failedLate(error);
     else this.receiver.failed(error);

@@ -74,6 +74,18 @@ it('disposes the value of a method that an executor has answered for meanwhile',
   expect(g.disposed).toEqual(['stand-in succeeded', 'query cancelled', 'db succeeded']);
 });
 
+it('holds nothing for a method that is still in an executor’s queue when its run closes', async () => {
+  const g = new Sketch();
+  const executor: Executor = (task, { key }) => (key === 'db' ? task() : new Promise(() => {}));
+  const entryPoints = { query: g.value('query', [g.value('db', [], g.disposable)]) };
+  const run = (await g.compile({ entryPoints, executor, awaitAbandoned: true })).start();
+
+  void run.get('query');
+  await flush();
+  await run.close();
+  expect(g.disposed).toEqual(['db cancelled']);
+});
+
 it('disposes a value that an executor has replaced, when the run closes', async () => {
   const g = new Sketch();
   const executor: Executor = (task) => task().then(() => 'other');

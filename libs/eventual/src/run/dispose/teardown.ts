@@ -89,7 +89,7 @@ export class Teardown {
     this.disposeIfFree();
     const isHeldUp = run.slots.running > 0 || run.isLeased || hasChildren(run);
     if (isHeldUp && this.needsGrace)
-      this.grace = setTimeout(() => this.expire(), run.settings.gracePeriod);
+      this.grace = setTimeout(() => this.gracePassed(), run.settings.gracePeriod);
     this.done();
   }
 
@@ -177,11 +177,15 @@ export class Teardown {
     this.leasesEnded();
   }
 
+  private gracePassed(): void {
+    if (!this.expired && isAwaited(this.run)) reportAbandoned(this.run);
+    this.expire();
+  }
+
   /** Stops waiting for methods and leases. Disposers, the children's too, still count. */
   private expire(): void {
     if (this.expired) return;
     const { run } = this;
-    if (run.awaitsAbandoned) reportAbandoned(run);
     this.expired = true;
     this.busy++;
     const running = run.slots.runningSlots();
@@ -277,6 +281,11 @@ function childrenOf({ children }: ClosedRun): readonly ClosedRun[] {
 
 function hasChildren({ children }: ClosedRun): boolean {
   return children !== undefined && !children.isEmpty;
+}
+
+/** Whether it, or an ancestor, has `awaitAbandoned`. */
+function isAwaited({ awaitsAbandoned, parent }: ClosedRun): boolean {
+  return awaitsAbandoned || (parent !== undefined && isAwaited(parent.run));
 }
 
 function reportAbandoned(run: ClosedRun): void {
