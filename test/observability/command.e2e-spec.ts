@@ -1,4 +1,4 @@
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
@@ -86,6 +86,55 @@ describe('eventual check', () => {
   });
 });
 
+describe('eventual check, with start-up warnings', () => {
+  const check = (options: string) => project.eventual(`check esm/doubtful.js ${options}`);
+  const report = async (options: string) => {
+    const { stdout, exitCode } = await check(`--json ${options}`);
+    return { ...JSON.parse(stdout), exitCode };
+  };
+  const unset = { kind: 'unset-disconnect', graph: 'Page', where: 'Routes.save' };
+  const unreached = { kind: 'unreached', graph: 'Page', where: 'Pages.banner' };
+
+  it('lists them with their remedies, and succeeds', async () => {
+    expect(await check('--global-prefix :region')).toMatchObject({
+      exitCode: 0,
+      stdout: `Warning: Routes.save handles POST, and its run of Page is cancelled if the client leaves, which can leave a write half done.
+         Fix: Set onDisconnect: 'cancel-reads' in EventualModule.forRoot() or on Page, to let it finish. To keep cancelling, set 'cancel'.
+
+Warning: Pages.banner never runs: no entry point of Page needs it.
+
+No wiring problems in 1 graph: Page.
+`,
+    });
+  });
+
+  it('gives them as data, and knows of no global prefix unless it is told', async () => {
+    const message = expect.stringContaining('its route /:shop/page has no such parameter');
+    const missing = { kind: 'missing-parameter', key: 'region', message };
+    expect(await report('')).toMatchObject({
+      ok: true,
+      problems: [],
+      warnings: [{ ...unset, remedy: expect.any(String) }, missing, missing, unreached],
+    });
+  });
+
+  it.each(['--strict', '--export Strict'])('counts them as problems with %s', async (option) => {
+    expect(await report(`--global-prefix :region ${option}`)).toMatchObject({
+      ok: false,
+      exitCode: 1,
+      problems: [unset],
+      warnings: [unreached],
+    });
+  });
+
+  it('does not count an unreached producer, even with --strict', async () => {
+    expect(await report('--global-prefix :region --export Settled --strict')).toMatchObject({
+      exitCode: 0,
+      warnings: [unreached],
+    });
+  });
+});
+
 describe('eventual graph', () => {
   it('draws a component in Mermaid', async () => {
     expect(
@@ -165,6 +214,12 @@ describe('eventual', () => {
     project.write('throws.mjs', 'throw new Error("PORT is not set");');
     project.write('other/app.js', '');
     project.write('other/node_modules/@nestjs/core/index.js', '');
+  });
+
+  it('tells its version', async () => {
+    const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+    const told = { stdout: `${version}\n`, stderr: '', exitCode: 0 };
+    expect(await project.eventual('--version')).toEqual(told);
   });
 
   it('has help', async () => {

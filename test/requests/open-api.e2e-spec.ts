@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
 import { Controller, DefaultValuePipe, Get, ParseIntPipe, Post } from '@nestjs/common';
-import { ApiQuery, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import { ApiHeader, ApiParam, ApiQuery, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { from, optional, Produced, ProducerModule, Produces } from 'nestjs-eventual';
 import { ProductionComponent, ProductionRun, token } from 'nestjs-eventual';
 import { z } from 'zod';
@@ -61,8 +61,22 @@ class Routes {
   own(@Produced(Shop, 'size') _: unknown) {}
 }
 
+@Controller('described')
+@ApiQuery({ name: 'q', description: 'What to find' })
+class Described {
+  @Get(':id')
+  @ApiParam({ name: 'id', description: 'The SKU' })
+  @ApiQuery({ name: 'size', description: 'How many', required: false })
+  @ApiQuery({ name: 'sort', enum: ['up'] })
+  @ApiHeader({ name: 'X-Shop', description: 'Where' })
+  page(@Produced(Shop, 'page') _: unknown) {}
+}
+
 async function paths() {
-  const { app } = await serve('fastify', { controllers: [Routes], providers: Shop.providers });
+  const { app } = await serve('fastify', {
+    controllers: [Routes, Described],
+    providers: Shop.providers,
+  });
   return SwaggerModule.createDocument(app, new DocumentBuilder().build()).paths;
 }
 
@@ -108,5 +122,16 @@ it("offers a whole run's parameters as optional, and only the route's own path p
 it('keeps what the handler documents itself', async () => {
   expect((await paths())['/own'].get!.parameters).toMatchObject([
     { name: 'size', description: 'In its own words' },
+  ]);
+});
+
+it('fills in the schema of a parameter that the handler or its controller only describes', async () => {
+  const parameters = (await paths())['/described/{id}'].get!.parameters as { name: string }[];
+  expect(parameters.sort((a, b) => a.name.localeCompare(b.name))).toMatchObject([
+    { name: 'id', description: 'The SKU', schema: { type: 'string', example: 'TEA' } },
+    { name: 'q', description: 'What to find', schema: { type: 'string' } },
+    { name: 'size', description: 'How many', required: false, schema: { type: 'integer' } },
+    { name: 'sort', schema: { enum: ['up'] } },
+    { name: 'X-Shop', description: 'Where', schema: { type: 'string' } },
   ]);
 });

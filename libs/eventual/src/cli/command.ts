@@ -4,8 +4,8 @@ import { CommandError } from './command-error.js';
 export const HELP = `Checks and draws the graphs of a Nest application without starting it.
 
 Usage
-  eventual check FILE [--json]
-      Lists every wiring problem, and warns of producers that nothing reaches.
+  eventual check FILE [--json] [--strict] [--global-prefix PATH]
+      Lists every wiring problem and warning, and the producers that nothing reaches.
   eventual graph FILE [--format mermaid|dot|json] [--component NAME]
       Draws every graph, or one. The format is mermaid unless set.
   eventual plan FILE --component NAME
@@ -15,9 +15,12 @@ FILE is the compiled file, ESM or CommonJS, that exports the root module. It is
 imported, but no provider, constructor or producer runs.
 
 Options
-  --export NAME     The root module's export. AppModule unless set.
-  --component NAME  A component, a subcomponent, or boot for the boot graph.
-  -h, --help        Shows this text.
+  --export NAME         The root module's export. AppModule unless set.
+  --component NAME      A component, a subcomponent, or boot for the boot graph.
+  --strict              Counts start-up warnings as problems.
+  --global-prefix PATH  What main.ts gives to setGlobalPrefix(), if it has parameters.
+  -h, --help            Shows this text.
+  -v, --version         Shows the version of this command.
 
 Exit codes
   0  The wiring is sound.  1  It has problems.  2  The command could not run.
@@ -37,6 +40,8 @@ export interface Command {
   readonly component?: string;
   readonly format: Format;
   readonly json: boolean;
+  readonly strict?: boolean;
+  readonly 'global-prefix'?: string;
 }
 
 export interface Result {
@@ -52,20 +57,23 @@ const OPTIONS = {
   component: { type: 'string' },
   format: { type: 'string' },
   json: { type: 'boolean' },
+  strict: { type: 'boolean' },
+  'global-prefix': { type: 'string' },
+  version: { type: 'boolean', short: 'v' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
 const OPTIONS_OF: Record<Command['name'], readonly string[]> = {
-  check: ['export', 'json'],
+  check: ['export', 'json', 'strict', 'global-prefix'],
   graph: ['export', 'component', 'format'],
   plan: ['export', 'component'],
 };
 
-/** Returns nothing if help is all that was asked for. */
-export function parseCommand(args: string[]): Command | undefined {
+export function parseCommand(args: string[]): Command | 'help' | 'version' {
   const { values, positionals } = parse(args);
   const [name, file, ...surplus] = positionals;
-  if (values.help || name === 'help') return undefined;
+  if (values.help || name === 'help') return 'help';
+  if (values.version) return 'version';
   if (name === undefined) throw misuse('Name a command: check, graph or plan.');
   if (!isCommandName(name)) throw misuse(`"${name}" is no command. Use check, graph or plan.`);
   if (!file) throw misuse(`${name} needs a file, as in: eventual ${name} dist/app.module.js`);

@@ -1,4 +1,4 @@
-import { formatProblems, type WiringProblem } from '../errors/problem.js';
+import { formatProblem, formatProblems, labelled, type WiringProblem } from '../errors/problem.js';
 import type { GraphDescription } from '../describe/description.js';
 import { withSubcomponents } from '../describe/outline.js';
 import type { Command, Format, Result } from './command.js';
@@ -17,8 +17,8 @@ const DRAW: Record<Format, (graphs: readonly GraphDescription[]) => string> = {
 
 /** Another installation's `eventual` may be the caller, so the signature has to stay as it is. */
 export async function execute(command: Command, path: string): Promise<Result> {
-  const findings = await examine(await importRootModule(path, command));
-  if (command.name === 'check') return check(findings, command.json);
+  const findings = await examine(await importRootModule(path, command), command['global-prefix']);
+  if (command.name === 'check') return check(findings, command);
 
   const { graphs, problems } = findings;
   const verdict: Result =
@@ -31,19 +31,25 @@ export async function execute(command: Command, path: string): Promise<Result> {
   return { ...verdict, output };
 }
 
-function check({ graphs, problems, warnings }: Findings, json: boolean): Result {
+function check(findings: Findings, command: Command): Result {
+  const { graphs, notes } = findings;
+  const strict = command.strict || findings.strict;
+  const problems = [...findings.problems, ...(strict ? findings.warnings : [])];
+  const warnings = strict ? [] : findings.warnings;
   const ok = problems.length === 0;
   const exitCode = ok ? 0 : 1;
   const names = graphs.flatMap(withSubcomponents).map(({ name }) => name);
-  if (json) {
-    return { output: JSON.stringify({ ok, graphs: names, problems, warnings }, null, 2), exitCode };
+  if (command.json) {
+    const report = { ok, graphs: names, problems, warnings: [...warnings, ...notes] };
+    return { output: JSON.stringify(report, null, 2), exitCode };
   }
   const sound =
     names.length > 0
       ? `No wiring problems in ${names.length === 1 ? '1 graph' : `${names.length} graphs`}: ${names.join(', ')}.`
       : 'No wiring problems, but no boot graph or component either.';
   const paragraphs = [
-    warnings.map(({ message }) => `Warning: ${message}`).join('\n'),
+    ...warnings.map((warning) => labelled('Warning: ', formatProblem(warning))),
+    notes.map(({ message }) => `Warning: ${message}`).join('\n'),
     ok ? sound : explain(problems),
   ];
   return { output: paragraphs.filter(Boolean).join('\n\n'), exitCode };

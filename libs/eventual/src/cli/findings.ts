@@ -1,6 +1,8 @@
+import { ApplicationConfig } from '@nestjs/core';
 import type { WiringProblem } from '../errors/problem.js';
 import { describeGraphs, type GraphDescription } from '../describe/description.js';
 import { allNodes, type Graph, type Node } from '../graph/node.js';
+import { missingParameters } from '../nest/wiring/check-routes.js';
 import { Wiring } from '../nest/wiring/wiring.js';
 import { preview, type Refusal } from './preview.js';
 
@@ -9,7 +11,8 @@ export type Problem = Omit<WiringProblem, 'kind'> & {
   readonly kind: WiringProblem['kind'] | 'nest';
 };
 
-export interface Warning {
+/** What only the command remarks on. It never counts as a problem. */
+export interface Note {
   readonly kind: 'unreached' | 'unresolved';
   readonly graph: string;
   readonly where: string;
@@ -19,10 +22,13 @@ export interface Warning {
 export interface Findings {
   readonly graphs: readonly GraphDescription[];
   readonly problems: readonly Problem[];
-  readonly warnings: readonly Warning[];
+  readonly warnings: readonly WiringProblem[];
+  readonly notes: readonly Note[];
+  /** Whether the application itself sets `strict`. */
+  readonly strict?: boolean;
 }
 
-const UNRESOLVED: Warning = {
+const UNRESOLVED: Note = {
   kind: 'unresolved',
   graph: 'Nest',
   where: 'Nest',
@@ -31,13 +37,15 @@ const UNRESOLVED: Warning = {
 };
 
 /** All that can be known of an application without building any of it. */
-export async function examine(root: unknown): Promise<Findings> {
+export async function examine(root: unknown, globalPrefix = ''): Promise<Findings> {
   const { modules, refusal, stuck } = await preview(root);
   const refusals = refusal === undefined ? [] : [nestProblem(refusal)];
-  if (!modules) return { graphs: [], problems: refusals, warnings: [] };
+  if (!modules) return { graphs: [], problems: refusals, warnings: [], notes: [] };
 
   const wiring = new Wiring(modules);
-  const { problems, boot } = wiring.check();
+  const { problems, warnings, boot, handlers } = wiring.check();
+  const config = new ApplicationConfig();
+  config.setGlobalPrefix(globalPrefix);
   const graphs = [boot.graph, ...wiring.componentGraphs];
   // Where both object to the same provider, the wiring knows why.
   const unexplained = refusals.filter(
@@ -46,7 +54,9 @@ export async function examine(root: unknown): Promise<Findings> {
   return {
     graphs: describeGraphs(graphs),
     problems: [...problems, ...unexplained],
-    warnings: [...unreached(graphs), ...(stuck ? [UNRESOLVED] : [])],
+    warnings: [...warnings, ...missingParameters(wiring.container, handlers, config)],
+    strict: wiring.container.settings.strict,
+    notes: [...unreached(graphs), ...(stuck ? [UNRESOLVED] : [])],
   };
 }
 
@@ -56,7 +66,7 @@ function nestProblem({ message, where }: Refusal): Problem {
 }
 
 /** Components share producer modules, so a method is idle only if no graph at all reaches it. */
-function unreached(graphs: readonly Graph[]): Warning[] {
+function unreached(graphs: readonly Graph[]): Note[] {
   const methods = graphs.flatMap(allNodes).filter((node) => node.isMethod);
   const accountedFor = new Map<unknown, Set<string>>();
   const isNews = ({ binding, name }: Node): boolean => {

@@ -30,6 +30,11 @@ export async function commandsFor(file: string): Promise<Commands> {
   return (await import(url.href)) as Commands;
 }
 
+export function ownVersion(): string {
+  // From dist/esm/cli, where this file is published.
+  return (createRequire(import.meta.url)('../../../package.json') as { version: string }).version;
+}
+
 function resolveFrom(file: string, specifier: string): string | undefined {
   try {
     return createRequire(file).resolve(specifier);

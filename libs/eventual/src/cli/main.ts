@@ -1,12 +1,13 @@
 #!/usr/bin/env node
 import { HELP, parseCommand, type Result } from './command.js';
 import { CommandError } from './command-error.js';
-import { commandsFor } from './installation.js';
+import { commandsFor, ownVersion } from './installation.js';
 import { locateModuleFile } from './module-file.js';
 
 async function main(args: string[]): Promise<Result> {
   const command = parseCommand(args);
-  if (!command) return { output: HELP, exitCode: 0 };
+  if (command === 'help') return { output: HELP, exitCode: 0 };
+  if (command === 'version') return { output: ownVersion(), exitCode: 0 };
   const file = locateModuleFile(command);
   const { execute } = await commandsFor(file);
   return execute(command, file);

@@ -2,7 +2,7 @@ import type { ExecutionContext, PipeTransform, Type } from '@nestjs/common';
 import { definitionOf } from '../../declare/component-options.js';
 import type { Graph } from '../../graph/node.js';
 import { ownBinding } from '../../graph/own-binding.js';
-import type { Key } from '../../keys/key.js';
+import { isClass, type Key } from '../../keys/key.js';
 import { isRecord } from '../../policies/rules.js';
 
 /** The part of https://standardschema.dev that is needed here. Zod, Valibot and ArkType have it. */
@@ -34,10 +34,22 @@ export type Parser<Output = unknown> = StandardSchema<Output> | Pipe<Output> | T
 /** Any number of parsers, applied in order. The last decides the type. */
 type Parsers<Output> = [...Parser[], Parser<Output>];
 
+/**
+ * The same, ending in a schema. Its overloads come first because a Zod schema has a `transform`
+ * method, for which TypeScript 7 would take it for a pipe.
+ */
+type ToSchema<Output> = [...Parser[], StandardSchema<Output>];
+
 /** Where in a request an input is. */
 export interface RequestSource<T = unknown> {
   /** Carries `T` for the compiler. It does not exist at run time. */
   readonly '~gives': T;
+}
+
+/** What `from` gives: a source that can still be told the class of its value. */
+export interface NameableSource<T = unknown> extends RequestSource<T> {
+  /** Names the DTO for the source's pipes and for OpenAPI, where the input's key is not that class. */
+  as<Dto>(type: abstract new (...args: never) => Dto): RequestSource<Dto>;
 }
 
 /** The parts of an HTTP request that `from` reads. */
@@ -47,29 +59,44 @@ export interface Source {
   readonly in: 'path' | 'query' | 'header' | 'body' | 'context';
   readonly name?: string;
   readonly parsers: readonly Parser[];
+  /** The class named with `as`. */
+  readonly type?: Key;
   read(context: ExecutionContext, request?: HttpRequest): unknown;
 }
 
 export interface From {
-  param(name: string): RequestSource<string>;
-  param<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
+  /** Without a parser, the segments of a wildcard come as one text, joined by slashes. */
+  param(name: string): NameableSource<string>;
+  param<T>(name: string, ...parsers: ToSchema<T>): NameableSource<T>;
+  param<T>(name: string, ...parsers: Parsers<T>): NameableSource<T>;
   /** Without a parser, a parameter that is given twice is refused. */
-  query(name: string): RequestSource<string | undefined>;
-  query<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
+  query(name: string): NameableSource<string | undefined>;
+  query<T>(name: string, ...parsers: ToSchema<T>): NameableSource<T>;
+  query<T>(name: string, ...parsers: Parsers<T>): NameableSource<T>;
   /** The whole query as one object. */
-  query<T>(...parsers: Parsers<T>): RequestSource<T>;
-  header(name: string): RequestSource<string | undefined>;
-  header<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
+  query<T>(...parsers: ToSchema<T>): NameableSource<T>;
+  query<T>(...parsers: Parsers<T>): NameableSource<T>;
+  /** The whole query as it came: nothing checks that it is a `T`. */
+  query<T = Record<string, unknown>>(): NameableSource<T>;
+  header(name: string): NameableSource<string | undefined>;
+  header<T>(name: string, ...parsers: ToSchema<T>): NameableSource<T>;
+  header<T>(name: string, ...parsers: Parsers<T>): NameableSource<T>;
   /** The body, or one field of it, as it came: nothing checks that it is a `T`. */
-  body<T = unknown>(field?: string): RequestSource<T>;
-  body<T>(field: string, ...parsers: Parsers<T>): RequestSource<T>;
-  body<T>(...parsers: Parsers<T>): RequestSource<T>;
+  body<T = unknown>(field?: string): NameableSource<T>;
+  body<T>(field: string, ...parsers: ToSchema<T>): NameableSource<T>;
+  body<T>(field: string, ...parsers: Parsers<T>): NameableSource<T>;
+  body<T>(...parsers: ToSchema<T>): NameableSource<T>;
+  body<T>(...parsers: Parsers<T>): NameableSource<T>;
   /** Anything else, on any transport. What `read` throws reaches the caller unchanged. */
-  context<T>(read: (context: ExecutionContext) => T | PromiseLike<T>): RequestSource<T>;
+  context<T>(read: (context: ExecutionContext) => T | PromiseLike<T>): NameableSource<T>;
+  context<T>(
+    read: (context: ExecutionContext) => unknown,
+    ...parsers: ToSchema<T>
+  ): NameableSource<T>;
   context<T>(
     read: (context: ExecutionContext) => unknown,
     ...parsers: Parsers<T>
-  ): RequestSource<T>;
+  ): NameableSource<T>;
   /** Not in the request: it is passed to `produce()` or `start()`, or is the item of an `each`. */
   caller<T>(): RequestSource<T>;
 }
@@ -81,7 +108,8 @@ function part(where: Source['in'], property: keyof HttpRequest): (...args: unkno
       throw new TypeError(`from.${where === 'path' ? 'param' : where}() needs a name.`);
     }
     const field = where === 'header' ? name?.toLowerCase() : name;
-    return {
+    const joinsSegments = where === 'path' && args.length === 0;
+    return nameable({
       in: where,
       name,
       parsers: toParsers(args, name ? `${where} "${name}"` : where),
@@ -89,15 +117,33 @@ function part(where: Source['in'], property: keyof HttpRequest): (...args: unkno
         const whole = request![property];
         if (field === undefined) return whole;
         const has = typeof whole === 'object' && whole !== null && Object.hasOwn(whole, field);
-        return has ? (whole as Record<string, unknown>)[field] : undefined;
+        const value = has ? (whole as Record<string, unknown>)[field] : undefined;
+        // Express 5 splits a wildcard, where other adapters give the text.
+        return joinsSegments && Array.isArray(value) ? value.join('/') : value;
       },
-    };
+    });
   };
 }
 
 function context(read: Source['read'], ...parsers: unknown[]): Source {
   if (typeof read !== 'function') throw new TypeError('from.context() needs a function.');
-  return { in: 'context', parsers: toParsers(parsers, 'context'), read: (each) => read(each) };
+  return nameable({
+    in: 'context',
+    parsers: toParsers(parsers, 'context'),
+    read: (each) => read(each),
+  });
+}
+
+function nameable(source: Source): Source & { as(type: unknown): Source } {
+  return {
+    ...source,
+    as(type) {
+      if (isClass(type)) return { ...source, type };
+      const cause =
+        type === undefined ? ', and got undefined, likely through a circular import' : '';
+      throw new TypeError(`as() needs a class${cause}.`);
+    },
+  };
 }
 
 function toParsers(given: readonly unknown[], subject: string): Parser[] {

@@ -11,6 +11,8 @@ interface Use {
 /** A `@Produced` or `@ProductionRun` parameter of a controller, resolver or gateway. */
 export interface HandlerParameter extends Use {
   readonly host: Key;
+  /** The method itself, which carries Nest's metadata. */
+  readonly handler: object;
   /** `Class.method` */
   readonly name: string;
 }
@@ -30,5 +32,10 @@ export function handlerParametersOf(host: unknown): HandlerParameter[] {
   if (!isClass(host) || !(USES in (host.prototype as object))) return [];
   return lineage(host.prototype as object)
     .flatMap((prototype) => ownUses(prototype) ?? [])
-    .map((use) => ({ ...use, host, name: `${keyName(host)}.${keyName(use.method)}` }));
+    .map((use) => ({
+      ...use,
+      host,
+      handler: Reflect.get(host.prototype as object, use.method) as object,
+      name: `${keyName(host)}.${keyName(use.method)}`,
+    }));
 }

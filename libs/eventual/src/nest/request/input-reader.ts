@@ -1,22 +1,14 @@
 import { BadRequestException, HttpException } from '@nestjs/common';
-import type { ArgumentMetadata, ExecutionContext, PipeTransform, Type } from '@nestjs/common';
+import type { ExecutionContext, PipeTransform } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import { EventualInputError, wiringError, type InputIssue } from '../../errors/errors.js';
 import type { InputRecord } from '../../graph/binding.js';
-import { isClass } from '../../keys/key.js';
 import { isThenable } from '../../async/thenable.js';
 import type { HttpRequest, Parser, SchemaResult, Source } from '../handlers/from.js';
+import { pipeCall } from './pipe-call.js';
 
 /** Nobody reads more, and a hostile body should not be able to buy a large answer. */
 const MOST_ISSUES = 20;
-
-const PIPE_TYPES = {
-  path: 'param',
-  query: 'query',
-  body: 'body',
-  header: 'custom',
-  context: 'custom',
-} as const;
 
 type Result = SchemaResult<unknown>;
 type Step = (value: unknown) => Result | Promise<Result>;
@@ -78,18 +70,14 @@ export class InputReader {
 
   private toStep(parser: Parser): Step {
     if ('~standard' in parser) return (value) => parser['~standard'].validate(value);
-    const { key, optional } = this.input;
-    const metadata: ArgumentMetadata = {
-      type: PIPE_TYPES[this.source.in],
-      data: this.source.name,
-      metatype: isClass(key) ? (key as Type) : undefined,
-    };
+    const { optional } = this.input;
+    const call = pipeCall(this.component, this.input, this.source);
     let pipe: PipeTransform | Promise<PipeTransform> | undefined;
     return async (value) => {
       pipe ??= typeof parser === 'function' ? this.moduleRef.create(parser) : parser;
       const ready = await pipe;
       try {
-        return { value: (await ready.transform(value, metadata)) as unknown };
+        return { value: await call(ready, value) };
       } catch (error) {
         if (optional && value === undefined && error instanceof HttpException) return { value };
         return refusal(error);

@@ -1,9 +1,12 @@
 import { DefaultValuePipe, ParseBoolPipe, ParseFloatPipe, ParseIntPipe } from '@nestjs/common';
-import { addApiParameters, type ApiParameter } from '../internals/swagger.js';
+import { addApiParameters, referTo, type ApiParameter } from '../internals/swagger.js';
 import { routeOf } from '../internals/routes.js';
 import { ignore, isThenable } from '../../async/thenable.js';
 import type { InputRead, WiredHandler } from './wire-handlers.js';
-import type { Source, StandardSchema } from '../handlers/from.js';
+import { dtoOf } from '../handlers/dto.js';
+import type { Key } from '../../keys/key.js';
+import { validationSettingsOf } from '../internals/validation.js';
+import type { Parser, Source, StandardSchema } from '../handlers/from.js';
 import { toOpenApi, type JsonSchema } from './json-schema.js';
 
 type Describable = StandardSchema['~standard'] & {
@@ -21,8 +24,7 @@ const PIPE_TYPES = [
 
 /** Tells `@nestjs/swagger` what a handler's component reads. What the handler documents itself stays. */
 export function documentHandler({ parameter, reads }: WiredHandler): void {
-  const { host, method, entryPoint } = parameter;
-  const handler = Reflect.get(host.prototype as object, method) as object;
+  const { host, handler, entryPoint } = parameter;
   const certain = reads.filter(({ source }) => {
     if (entryPoint !== undefined) return true;
     return source.in === 'path'
@@ -35,17 +37,20 @@ export function documentHandler({ parameter, reads }: WiredHandler): void {
     source.in === 'body' && source.name !== undefined;
   const parameters = certain.filter((read) => !isField(read)).flatMap(toParameters);
   const fields = certain.filter(isField);
-  if (fields.length > 0) parameters.push(bodyOf(fields));
+  if (fields.length > 0) parameters.push(bodyOf(fields, handler));
   const distinct = parameters.filter(
-    (a, at) => parameters.findIndex((b) => a.in === b.in && a.name === b.name) === at,
+    (a, at) =>
+      parameters.findIndex((b) => a.in === b.in && a.name === b.name && a.type === b.type) === at,
   );
-  if (distinct.length > 0) addApiParameters(handler, distinct);
+  if (distinct.length > 0) addApiParameters(host, handler, distinct);
 }
 
 function toParameters(read: InputRead): ApiParameter[] {
   const { in: where, name } = read.source;
   if (where === 'context') return [];
   if (where === 'header' && RESERVED_HEADERS.includes(name!.toLowerCase())) return [];
+  const type = name === undefined ? classOf(read) : undefined;
+  if (type) return [{ in: where, type, ...(where === 'body' && { required: isRequired(read) }) }];
   const schema = schemaOf(read.source);
   if (where === 'query' && name === undefined) {
     return Object.entries(schema.properties ?? {}).map(([field, each]) => ({
@@ -60,13 +65,27 @@ function toParameters(read: InputRead): ApiParameter[] {
   return [{ in: where, name, required, description: schema.description, schema }];
 }
 
-function bodyOf(fields: readonly InputRead[]): ApiParameter {
+function bodyOf(fields: readonly InputRead[], handler: object): ApiParameter {
   const required = fields.filter(isRequired).map(({ source }) => source.name);
   const properties = Object.fromEntries(
-    fields.map(({ source }) => [source.name!, schemaOf(source)]),
+    fields.map((field) => {
+      const type = classOf(field);
+      return [field.source.name!, type ? referTo(type, handler) : schemaOf(field.source)];
+    }),
   );
   const schema = { type: 'object', properties, ...(required.length > 0 && { required }) };
   return { in: 'body', required: required.length > 0, schema };
+}
+
+/**
+ * The class that describes what the client sends. A key that is a class may be what a parser makes
+ * of that, so it counts only where nothing else can have made it.
+ */
+function classOf({ source, input }: InputRead): Key | undefined {
+  const keepsShape = (parser: Parser): boolean =>
+    parser instanceof DefaultValuePipe || validationSettingsOf(parser) !== undefined;
+  if (standardOf(source)?.jsonSchema) return undefined;
+  return source.type || source.parsers.every(keepsShape) ? dtoOf(source, input.key) : undefined;
 }
 
 function standardOf({ parsers: [first] }: Source): Describable | undefined {
@@ -89,7 +108,7 @@ function hasPipe({ parsers }: Source, pipe: abstract new (...args: never) => unk
 }
 
 /** Only the schema knows whether it has a default. */
-function isRequired({ source, optional }: InputRead): boolean {
+export function isRequired({ source, optional }: Pick<InputRead, 'source' | 'optional'>): boolean {
   if (optional || hasPipe(source, DefaultValuePipe)) return false;
   try {
     const result = standardOf(source)?.validate(undefined);

@@ -11,6 +11,7 @@ import type { Asker, Outside } from '../../graph/binding-scope.js';
 import type { Ask } from '../../keys/ask.js';
 import { isClass, keyName, type Key } from '../../keys/key.js';
 import { isSource, requestOptionOf } from '../handlers/from.js';
+import { checkValidation } from './check-validation.js';
 import { circleOf, type Container } from './container.js';
 import { makersOf } from './makers.js';
 import { ownerProblem } from './owners.js';
@@ -44,8 +45,16 @@ export function wireComponent(container: Container, module: NestModule, type: Ke
   };
   const linked = linkComponent(record, outside);
   const own = [...checkRequest(linked.graph), ...checkCircle(module, type)];
-  const problems = [...linked.problems, ...own.map((problem) => inGraph(name, problem))];
-  return { ...linked, problems };
+  const validation = checkValidation(linked.graph);
+  return {
+    graph: linked.graph,
+    problems: [
+      ...linked.problems,
+      ...own.map((problem) => inGraph(name, problem)),
+      ...validation.problems,
+    ],
+    warnings: [...(linked.warnings ?? []), ...validation.warnings],
+  };
 }
 
 function hintFor(container: Container, module: NestModule, key: Key, graph: string): Hint {

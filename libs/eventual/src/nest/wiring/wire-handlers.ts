@@ -7,6 +7,7 @@ import {
 } from '../internals/records.js';
 import { inGraph, type ProblemDraft, type WiringProblem } from '../../errors/problem.js';
 import { missingKey, unknownEntryPoint } from '../../graph/problems.js';
+import type { InputRecord } from '../../graph/binding.js';
 import { reachableFrom, type Graph, type Node } from '../../graph/node.js';
 import { toAsk } from '../../keys/ask.js';
 import { keyName, type Key } from '../../keys/key.js';
@@ -17,12 +18,20 @@ import { outOfSight } from './visibility.js';
 
 /** An input that a handler's parameter reads from the request. */
 export interface InputRead {
+  /** The name of the component that has the input. */
+  readonly graph: string;
+  readonly input: InputRecord;
   readonly source: Source;
   readonly optional: boolean;
+  /** Whether it is read whichever entry point the handler asks for. */
+  readonly isCertain: boolean;
 }
 
 export interface WiredHandler {
   readonly parameter: HandlerParameter;
+  readonly module: NestModule;
+  /** The class that the parameter gets, unless that is missing or a test's double. */
+  readonly component: Key | undefined;
   readonly problems: WiringProblem[];
   readonly reads: InputRead[];
 }
@@ -64,12 +73,14 @@ export function wireHandler(
     }
     const needed = reachableFrom(entry ? [entry] : graph.entryPoints.values());
     const sources = sourcesOf(graph);
-    for (const { name, node, optional, dependency } of graph.inputs) {
+    for (const input of graph.inputs) {
+      const { name, node, optional, dependency } = input;
       const source = sources.get(name);
       if (!needed.has(node)) continue;
       if (source) {
         // Of a whole run, there is no telling which entry points the handler will ask for.
-        reads.push({ source, optional: optional || !entry });
+        const isCertain = entry !== undefined || isAlwaysNeeded(graph, node);
+        reads.push({ graph: graph.name, input, source, optional: optional || !entry, isCertain });
       } else if (entry && dependency) {
         for (const user of needed) {
           const through = user.binding?.through;
@@ -86,7 +97,12 @@ export function wireHandler(
       }
     }
   }
-  return { parameter, problems, reads };
+  const provider = lookUp(module, parameter.component);
+  return { parameter, module, component: provider && componentOf(provider), problems, reads };
+}
+
+function isAlwaysNeeded(graph: Graph, node: Node): boolean {
+  return [...graph.entryPoints.values()].every((entry) => reachableFrom([entry]).has(node));
 }
 
 /** The methods from an entry point to `target`. `needed` is breadth first, so the way is a shortest one. */

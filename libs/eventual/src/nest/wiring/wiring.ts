@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import type { ModuleRef, ModulesContainer } from '@nestjs/core';
+import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { definitionOf } from '../../declare/component-options.js';
 import {
   implementationOf,
@@ -20,6 +20,7 @@ import { keyName, type Key } from '../../keys/key.js';
 import { handlerParametersOf } from '../handlers/handler-parameters.js';
 import { documentHandler } from './open-api.js';
 import { OPTIONS } from '../tokens.js';
+import { missingParameters, unsetDisconnects } from './check-routes.js';
 import { circleOf, Container, graphOf } from './container.js';
 import { loadedWith } from './lazy-loads.js';
 import { forgetMakers } from './makers.js';
@@ -54,6 +55,7 @@ export class Wiring {
   private readonly bootByModule = new Map<NestModule, BootWiring>();
   private readonly components = new Map<NestModule, Map<Key, Linked>>();
   private consumers = new Map<BootWiring, Map<Node, string[]>>();
+  private readonly handlers: WiredHandler[] = [];
   private readonly logged = new Set<string>();
 
   constructor(modules: ModulesContainer) {
@@ -101,6 +103,7 @@ export class Wiring {
       }
     }
     problems.push(condense(handlers.flatMap((handler) => handler.problems)));
+    warnings.push(unsetDisconnects(container, handlers));
     problems.push(condense(strayInjections(container, modules)));
     problems.push(this.checkRoot(users[0]).map((problem) => inGraph('boot', problem)));
     return { problems: problems.flat(), warnings: distinct(warnings.flat()), boot, handlers };
@@ -126,8 +129,16 @@ export class Wiring {
     this.logOnce(warnings);
     this.boots.push(boot);
     for (const module of boot.modules) this.bootByModule.set(module, boot);
-    for (const handler of handlers) documentHandler(handler);
+    for (const handler of handlers) {
+      this.handlers.push(handler);
+      documentHandler(handler);
+    }
     return this;
+  }
+
+  /** Apart from the rest, as the global prefix is set only once there is an application. */
+  verifyRoutes(config: ApplicationConfig): void {
+    this.raise(missingParameters(this.container, this.handlers, config));
   }
 
   assertSound({ problems, warnings }: Pick<Checked, 'problems' | 'warnings'>): void {
@@ -137,9 +148,7 @@ export class Wiring {
 
   /** Raises a warning that only a starting application can find. Under `strict` it throws. */
   warn(draft: ProblemDraft): void {
-    const warnings = [inGraph('boot', draft)];
-    this.assertSound({ problems: [], warnings });
-    this.logOnce(warnings);
+    this.raise([inGraph('boot', draft)]);
   }
 
   /** A module that Nest has loaded lazily is verified when it first asks for something. */
@@ -163,6 +172,11 @@ export class Wiring {
   consumersOf(boot: BootWiring, node: Node): readonly string[] {
     if (!this.consumers.has(boot)) this.consumers.set(boot, this.findConsumers(boot));
     return this.consumers.get(boot)!.get(node) ?? [];
+  }
+
+  private raise(warnings: readonly WiringProblem[]): void {
+    this.assertSound({ problems: [], warnings });
+    this.logOnce(warnings);
   }
 
   private logOnce(warnings: readonly WiringProblem[]): void {

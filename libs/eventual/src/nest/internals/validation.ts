@@ -1,0 +1,38 @@
+import { ValidationPipe } from '@nestjs/common';
+import { lineage } from '../../declare/declarations.js';
+import type { Key } from '../../keys/key.js';
+
+interface RuleStorage {
+  getTargetValidationMetadatas(type: Key): readonly unknown[];
+}
+
+/** class-validator keeps its rules in a global, so they can be read without depending on it. */
+export function hasValidationRules(type: Key): boolean {
+  const { classValidatorMetadataStorage: storage } = globalThis as {
+    classValidatorMetadataStorage?: RuleStorage;
+  };
+  return (storage?.getTargetValidationMetadatas(type).length ?? 0) > 0;
+}
+
+export interface ValidationSettings {
+  readonly expectedType?: Key;
+  readonly validateCustomDecorators?: boolean;
+  readonly isTransformEnabled?: boolean;
+}
+
+/** Nothing unless it is a `ValidationPipe`, or the class of one, which has no settings yet. */
+export function validationSettingsOf(pipe: object): ValidationSettings | undefined {
+  if (pipe instanceof ValidationPipe) return pipe as object;
+  const isItsClass = pipe === ValidationPipe || prototypeOf(pipe) instanceof ValidationPipe;
+  return isItsClass ? {} : undefined;
+}
+
+/** By name, since only Nest 12 has the class. A subclass may bring a schema of its own. */
+export function isStandardSchemaPipe(pipe: object): boolean {
+  const owner = lineage(prototypeOf(pipe)).findLast((each) => Object.hasOwn(each, 'transform'));
+  return owner?.constructor.name === 'StandardSchemaValidationPipe';
+}
+
+function prototypeOf(pipe: object): object {
+  return (typeof pipe === 'function' ? pipe.prototype : Object.getPrototypeOf(pipe)) as object;
+}
