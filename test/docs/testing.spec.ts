@@ -1,15 +1,24 @@
 import { expect, it } from '@jest/globals';
-import { Injectable, Module } from '@nestjs/common';
-import { ConfigModule, ConfigService } from '@nestjs/config';
+import { Module } from '@nestjs/common';
+import { ConfigModule } from '@nestjs/config';
+import { EventualModule } from 'nestjs-eventual';
+import { calls } from './shop.fixture.js';
+// #region boot
+import { Injectable } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
+import { Eventually, Exposed, token } from 'nestjs-eventual';
+import { testBoot } from 'nestjs-eventual/testing';
+// #endregion
+// #region override
 import { Test } from '@nestjs/testing';
-import { EventualModule, Eventually, Exposed, token } from 'nestjs-eventual';
-import { testBoot, testComponent } from 'nestjs-eventual/testing';
+// #endregion
+// #region component
+import { testComponent } from 'nestjs-eventual/testing';
 import { ProductPage, REVIEWS } from './product-page.fixture.js';
-import { calls, Database, KETTLE } from './shop.fixture.js';
+import { Database, KETTLE } from './shop.fixture.js';
 
 const fakeDatabase = new Database('fake');
 
-// #region component
 it('shows a product that has no reviews', async () => {
   const pages = await testComponent(ProductPage)
     .replace(Database, fakeDatabase) // what Nest would provide
@@ -32,30 +41,30 @@ it('fails a key that is replaced with a rejected promise', async () => {
   await expect(pages.produce('page', { sku: 'kettle' })).rejects.toBe(down);
 });
 
-const URL = token<string>('url');
+// #region boot
+const DATABASE_URL = token<string>('url');
 
 @Injectable()
 class Infrastructure {
-  @Eventually.Provides(URL)
+  @Eventually.Provides(DATABASE_URL)
   url(config: ConfigService) {
     return config.getOrThrow<string>('DATABASE_URL');
   }
 
   @Exposed()
-  @Eventually.Provides(Database, [URL])
+  @Eventually.Provides(Database, [DATABASE_URL])
   connect(url: string) {
     return Database.connect(url);
   }
 }
 
-// #region boot
 it('connects to the configured database', async () => {
   await using injector = await testBoot(Infrastructure)
     .replace(ConfigService, new ConfigService({ DATABASE_URL: 'postgres://shop' }))
-    .expose(URL) // a private key
+    .expose(DATABASE_URL) // a private key
     .join();
 
-  expect(injector.get(Database).url).toBe(injector.get(URL));
+  expect(injector.get(Database).url).toBe(injector.get(DATABASE_URL));
 });
 // #endregion
 

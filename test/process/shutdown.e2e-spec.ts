@@ -14,7 +14,7 @@ async function terminatedDuring(path: string, ...flags: string[]) {
   return { ...server, client };
 }
 
-describe.each(['fastify', 'express'])('SIGTERM during a request, on %s', (platform) => {
+describe.each(['fastify', 'express', 'node'])('SIGTERM during a request, on %s', (platform) => {
   // The keep-alive timeout and the deadline are an hour each, and the client never hangs up:
   // if the process exits at all, it has waited for neither.
   it('gives the client its 200, and exits although the connection is kept alive', async () => {

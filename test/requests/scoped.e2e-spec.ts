@@ -147,3 +147,17 @@ it('gives each run outside a request a context of its own', async () => {
   const first = (await start('fastify')).app.get(First);
   expect(await first.produce('visit')).not.toBe(await first.produce('visit'));
 });
+
+it('does not show a run outside a request to a ContextIdStrategy, which expects one', async () => {
+  ContextIdFactory.apply({
+    attach: (contextId, request: Request) => ({
+      resolve: () => contextId,
+      payload: { tenant: request.headers!.tenant },
+    }),
+  });
+  const first = (await start('fastify')).app.get(First);
+  await using run = first.start({});
+  const [visit, tenant] = [await run.get('visit'), await run.get('tenant')];
+  expect(tenant.payload).toBe(visit.request);
+  expect(await first.produce('tenant')).not.toBe(tenant);
+});

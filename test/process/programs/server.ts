@@ -64,7 +64,9 @@ class AppModule {}
 
 const adapter = flags.has('fastify')
   ? new (await import('@nestjs/platform-fastify')).FastifyAdapter()
-  : new (await import('@nestjs/platform-express')).ExpressAdapter();
+  : flags.has('node')
+    ? new (await import('@nestjs/platform-node')).NodeAdapter()
+    : new (await import('@nestjs/platform-express')).ExpressAdapter();
 const app = await NestFactory.create(AppModule, adapter, { logger: ['error'] });
 await app.enableShutdownHooks().listen(0, '127.0.0.1');
 

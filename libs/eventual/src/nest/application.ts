@@ -5,12 +5,14 @@ import type { OnDisconnect } from '../declare/on-disconnect.js';
 import { wiringError } from '../errors/errors.js';
 import type { Key } from '../keys/key.js';
 import { RunRegistry } from '../run/run-registry.js';
+import { ApplicationCache } from '../component/eventual-cache.js';
 import { ComponentRunner } from '../component/component-runner.js';
 import { droppable, ignore } from '../async/thenable.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { EventualRootOptions } from './module-options.js';
 import { loadMonitors } from './monitors.js';
 import { loadOptions } from './options-provider.js';
+import { APPLICATION } from './tokens.js';
 import type { BootWiring } from './wiring/wire-boot.js';
 import { missingRoot, type Wiring } from './wiring/wiring.js';
 
@@ -22,8 +24,11 @@ interface Started {
 
 /** The library as it runs in one Nest application: what its providers and components call. */
 export class Application {
+  /** Tells it from what `useMocker` makes up for a provider that is missing. */
+  readonly token = APPLICATION;
   /** The root's setting. A component's own comes before it. */
   readonly onDisconnect: OnDisconnect | undefined;
+  readonly cache: ApplicationCache;
   private readonly boots = new WeakMap<BootWiring, Started>();
 
   private constructor(
@@ -33,6 +38,7 @@ export class Application {
     private readonly registry: RunRegistry,
   ) {
     this.onDisconnect = wiring.container.settings.onDisconnect;
+    this.cache = new ApplicationCache(registry.methods, () => wiring.componentGraphs);
   }
 
   static async create(
@@ -98,6 +104,6 @@ export function requireApplication(
   application: Application | undefined,
   where: string,
 ): Application {
-  if (!application) throw wiringError(where, missingRoot(where));
+  if (application?.token !== APPLICATION) throw wiringError(where, missingRoot(where));
   return application;
 }

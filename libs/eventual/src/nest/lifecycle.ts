@@ -1,5 +1,4 @@
-import type { Server } from 'node:http';
-import { Logger, type BeforeApplicationShutdown, type OnApplicationShutdown } from '@nestjs/common';
+import { Logger } from '@nestjs/common';
 import type { HttpAdapterHost } from '@nestjs/core';
 import type { Boot } from '../boot/boot.js';
 import { DEFAULT_BOOT_TIMEOUT, DEFAULT_SHUTDOWN_TIMEOUT } from '../boot/options.js';
@@ -8,15 +7,15 @@ import { afterTermination } from '../boot/termination.js';
 import { EventualBootError, EventualClosedError, EventualTimeoutError } from '../errors/errors.js';
 import type { Outcome } from '../policies/dispose.js';
 import { RunRegistry } from '../run/run-registry.js';
-import { stopKeepingAlive } from './keep-alive.js';
-
-/** The time that requests cancelled at the deadline get to send their 503. */
-const LAST_WORDS = 1_000;
+import { ShutdownHooks } from './shutdown-hooks.js';
+import { Shutdown, type Ending } from './shutdown.js';
 
 /** Ends the library's part of an application, by shutdown or by rollback: runs first, then boot values. */
-export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplicationShutdown {
-  private registry = new RunRegistry(new Logger('Eventual'));
-  private shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT;
+export class Lifecycle implements Starting, Ending {
+  readonly shutdown: Shutdown;
+  readonly hooks: ShutdownHooks;
+  registry = new RunRegistry(new Logger('Eventual'));
+  shutdownTimeout = DEFAULT_SHUTDOWN_TIMEOUT;
   private main: Boot | undefined;
   private readonly lazy = new Set<Boot>();
   private readonly timers: NodeJS.Timeout[] = [];
@@ -24,9 +23,11 @@ export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplica
   private ending: Promise<void> | undefined;
 
   constructor(
-    private readonly adapterHost: HttpAdapterHost,
+    adapterHost: HttpAdapterHost,
     private readonly completed: Boot | undefined,
   ) {
+    this.shutdown = new Shutdown(this, adapterHost);
+    this.hooks = new ShutdownHooks(this.shutdown);
     Startup.enlist(this);
   }
 
@@ -96,24 +97,16 @@ export class Lifecycle implements Starting, BeforeApplicationShutdown, OnApplica
     return (this.ending ??= this.end(outcome, cause));
   }
 
-  /** Nest closes the HTTP server next, and waits for its requests. The deadline bounds that too. */
-  beforeApplicationShutdown(): void {
-    if (this.ending) return;
-    const server = this.adapterHost.httpAdapter?.getHttpServer() as Server | undefined;
-    if (server?.listening) stopKeepingAlive(server);
-    const atDeadline = (): void => {
-      this.registry.cancelAll();
-      // An HTTP/2 server has no such method.
-      this.timers.push(setTimeout(() => server?.closeAllConnections?.(), LAST_WORDS));
-    };
-    this.timers.push(setTimeout(atDeadline, this.shutdownTimeout));
+  get hasEnded(): boolean {
+    return this.ending !== undefined;
   }
 
-  async onApplicationShutdown(): Promise<void> {
-    const { registry } = this;
-    registry.refuseNewRuns();
-    await registry.until(() => !registry.hasOpenRuns, this.shutdownTimeout);
-    await (this.ending ??= this.end('succeeded', 'the application was closed.'));
+  after(delay: number, action: () => void): void {
+    if (!this.hasEnded) this.timers.push(setTimeout(action, delay));
+  }
+
+  close(): Promise<void> {
+    return this.rollBack('succeeded', 'the application was closed.');
   }
 
   private async end(outcome: Outcome, cause: unknown): Promise<void> {

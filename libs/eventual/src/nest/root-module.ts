@@ -1,21 +1,21 @@
-import { Module, type DynamicModule, type Provider, type Type } from '@nestjs/common';
-import { ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
+import type { DynamicModule, Provider, Type } from '@nestjs/common';
+import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import type { Boot } from '../boot/boot.js';
 import { handoverOf, type EventualInjector, type Handover } from '../boot/injector.js';
 import { Startup } from '../boot/startup.js';
-import { shutDownLast } from './internals/shutdown-order.js';
+import { EventualCache } from '../component/eventual-cache.js';
 import { wiringError } from '../errors/errors.js';
 import { unreadableBinding, type Binding } from '../graph/binding.js';
 import { isKey, keyName, tokenKind, type Key } from '../keys/key.js';
 import { Application } from './application.js';
-import { graphModule, uniqueToken } from './graph-module.js';
-import { Lifecycle } from './lifecycle.js';
+import { graphModule } from './graph-module.js';
+import { lifecycleModules } from './lifecycle-module.js';
+import type { Lifecycle } from './lifecycle.js';
 import { strayOptions, type EventualRootOptions } from './module-options.js';
+import { onInit } from './on-init.js';
 import { optionsFrom, type OptionsFactory } from './options-provider.js';
-import { EventualErrorFilter } from './request/eventual-error.filter.js';
 import { transportHooks } from './request/transport-hooks.js';
 import { APPLICATION, LIFECYCLE, OPTIONS, WIRING } from './tokens.js';
-import { Container } from './wiring/container.js';
 import { EARLY_CHECK } from './wiring/early-check.js';
 import { Wiring } from './wiring/wiring.js';
 
@@ -47,7 +47,11 @@ export function rootModule(
       provide: WIRING,
       inject: [LIFECYCLE, ModulesContainer],
       useFactory: (lifecycle: Lifecycle, modules: ModulesContainer) =>
-        lifecycle.guard(() => new Wiring(modules).verify()),
+        lifecycle.guard(() => {
+          const wiring = new Wiring(modules).verify();
+          for (const warning of lifecycle.hooks.guardAgainstFailures(modules)) wiring.warn(warning);
+          return wiring;
+        }),
     },
     {
       provide: APPLICATION,
@@ -55,43 +59,20 @@ export function rootModule(
       useFactory: (...args: Parameters<typeof Application.create>) =>
         args[0].guard(() => Application.create(...args)),
     },
+    {
+      provide: EventualCache,
+      inject: [APPLICATION],
+      useFactory: ({ cache }: Application) => cache,
+    },
     transportHooks,
+    onInit,
   ];
   return {
     ...graph,
     global: true,
-    imports: [lifecycleModule(handover?.boot), ...graph.imports],
+    imports: [...lifecycleModules(() => handover && unclosed(handover.boot)), ...graph.imports],
     providers: [...providers, ...monitorClasses, ...graph.providers],
-    exports: [APPLICATION, ...monitorClasses, ...graph.exports],
-  };
-}
-
-/** A module of its own, so that it can shut down after all that may be using a boot value. */
-@Module({})
-class EventualLifecycleModule {}
-
-function lifecycleModule(completed: Boot | undefined): DynamicModule {
-  const useFactory = (
-    adapterHost: HttpAdapterHost,
-    config: ApplicationConfig,
-    modules: ModulesContainer,
-    self: ModuleRef,
-  ): Lifecycle => {
-    if (completed) assertUnclosed(completed);
-    shutDownLast(new Container(modules).moduleOf(self));
-    // Not APP_FILTER: the filter added first is asked last, so the application's own go before it.
-    config.addGlobalFilter(new EventualErrorFilter(adapterHost));
-    return new Lifecycle(adapterHost, completed);
-  };
-  const inject = [HttpAdapterHost, ApplicationConfig, ModulesContainer, ModuleRef];
-  return {
-    module: EventualLifecycleModule,
-    global: true,
-    providers: [
-      { provide: LIFECYCLE, inject, useFactory },
-      { provide: uniqueToken(), useValue: null },
-    ],
-    exports: [LIFECYCLE],
+    exports: [APPLICATION, EventualCache, ...monitorClasses, ...graph.exports],
   };
 }
 
@@ -126,8 +107,8 @@ function takeOver(completed: EventualInjector): Handover {
   return handover;
 }
 
-function assertUnclosed(completed: Boot): void {
-  if (!completed.closed) return;
+function unclosed(completed: Boot): Boot {
+  if (!completed.closed) return completed;
   throw badHandover(
     'is an injector that has been closed, by its owner or by an earlier application',
     'Give each application the result of a new EventualBuilder.',

@@ -151,15 +151,15 @@ describe('a shutdown with open runs', () => {
     return { job, logger, result, closing: track(app.close()) };
   }
 
-  it('lets them finish, refuses new ones, and then disposes boot values', async () => {
+  it('lets them finish, disposes boot values, and refuses new ones', async () => {
     const work = deferred<string>();
     const { job, result, closing } = await withJob(() => work.promise);
     await advance(9_999);
     expect([closing.settled, journal]).toEqual([false, []]);
-    expect(await rejectionOf(job.produce('done', {}))).toMatchObject({ code: 'EVENTUAL_CLOSED' });
     work.resolve('done');
     await closing.promise;
     expect(await result).toBe('done');
+    expect(await rejectionOf(job.produce('done', {}))).toMatchObject({ code: 'EVENTUAL_CLOSED' });
     expect(journal).toEqual(['close connection: succeeded', 'close db: succeeded']);
     expect(jest.getTimerCount()).toBe(0);
   });
