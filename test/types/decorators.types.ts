@@ -1,5 +1,6 @@
 // Checked by `tsc`, and never run: the less common ways to write or to decorate a method.
 import { applyDecorators, Optional } from '@nestjs/common';
+import { batched, type Policies } from 'nestjs-eventual';
 import { bind, Eventually, InjectNeed, intoMap, intoSet, lazy, Produces } from 'nestjs-eventual';
 import type { BindingDecorator, CheckedMethodDecorator, Key, Lazy, Need } from 'nestjs-eventual';
 import { Clock, COUNT, Digital, FEES, NAME, Product, TAGS } from './keys.js';
@@ -98,6 +99,45 @@ export class Wrapped {
     return name;
   }
 }
+
+export class Batches {
+  @Produces(Product, [Clock, batched(NAME)], { batch: { missing: (sku) => ({ sku }) } })
+  async values(_clock: Clock, skus: readonly string[]) {
+    return new Map(skus.map((sku) => [sku, { sku }]));
+  }
+  @Produces(intoSet(TAGS), [batched(COUNT)], { fallback: () => 'none' })
+  promises(counts: readonly number[]) {
+    return new Map(counts.map((count) => [count, Promise.resolve('tag')]));
+  }
+  // @ts-expect-error: one value for all
+  @Produces(COUNT, [batched(NAME)]) one() {
+    return 1;
+  }
+  // @ts-expect-error: keys of another type
+  @Produces(COUNT, [batched(NAME)]) keys() {
+    return new Map([[1, 1]]);
+  }
+  // @ts-expect-error: values of another type
+  @Produces(COUNT, [batched(NAME)]) others() {
+    return new Map([['cup', 'one']]);
+  }
+  // @ts-expect-error: a map, but no batch
+  @Produces(COUNT, [NAME]) unbatched() {
+    return new Map([['cup', 1]]);
+  }
+}
+
+export const loads = <K, T>(key: Key<T>, by: Key<K>, policies: Policies<T, K>) =>
+  Produces(key, [batched(by)], policies);
+export const anyPolicies = <T, const Needs extends readonly Need[]>(
+  key: Key<T>,
+  needs: Needs,
+  policies: Policies<T>,
+): unknown => Produces(key, needs, policies);
+// @ts-expect-error: the missing key is a string
+Produces(COUNT, [batched(NAME)], { batch: { missing: (key: number) => key } });
+// @ts-expect-error: a stand-in of another type
+Produces(COUNT, [batched(NAME)], { batch: { missing: (key) => key } });
 
 export class Injected {
   @InjectNeed(lazy(NAME)) field!: Lazy<string>;

@@ -6,7 +6,7 @@ const PRELUDE = `
 import type { Observable } from 'rxjs';
 import { Eventually, InjectMethod, Produces } from '../../libs/eventual/src/declare/decorators.js';
 import { InjectNeed } from '../../libs/eventual/src/declare/inject-need.js';
-import { lazy, optional } from '../../libs/eventual/src/keys/ask.js';
+import { batched, lazy, optional } from '../../libs/eventual/src/keys/ask.js';
 import { token } from '../../libs/eventual/src/keys/key.js';
 const NAME = token<string>('name');
 const COUNT = token<number>('count');
@@ -52,6 +52,14 @@ const METHODS = [
   [
     '@Eventually.Provides(Product) async m() { return http }',
     `{ 'the method must return': Product; 'but returns an Observable': "use firstValueFrom()"; }`,
+  ],
+  [
+    '@Produces(Product, [batched(NAME)]) m(a: string) { return new Map<string, Product>() }',
+    `{ parameter: 1; 'must accept': readonly string[]; 'but has the type': string; }`,
+  ],
+  [
+    '@Produces(Product, [batched(NAME)]) async m() { return [new Product()] }',
+    `{ 'the method must return': ReadonlyMap<string, Product | PromiseLike<Product>>; 'but returns': Product[]; }`,
   ],
   ['@Produces(COUNT) get m() { return 1 }', `{ 'this decorator is for': "a method"; }`],
 ];

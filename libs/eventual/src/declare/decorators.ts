@@ -33,7 +33,7 @@ export interface BindingDecorator {
   <T, const Needs extends readonly Need[]>(
     key: Key<T> | Contribution<T>,
     needs: Needs,
-    policies?: Policies<NoInfer<T>>,
+    policies?: Policies<NoInfer<T>, NoInfer<Making<Needs[number], T>['key']>>,
   ): CheckedMethodDecorator<ValuesOf<Needs>, Making<Needs[number], T>['result']>;
   /** Without a list, the class of each parameter is its key. That takes `emitDecoratorMetadata`. */
   <T>(

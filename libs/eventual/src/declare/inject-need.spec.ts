@@ -4,7 +4,15 @@ import { closeAfterTest, createApp } from '../../test-support/harness.fixture.js
 import { bootProblems, build, NOT_YET, problemsOf } from '../../test-support/wiring.fixture.js';
 import { bind, EventualBuilder, Eventually, Exposed, InjectNeed, intoMap } from '../index.js';
 import { lazy, lazyEach, mapToken, optional, ProducerModule, Produces } from '../index.js';
-import { ProductionComponent, provider, settled, token } from '../index.js';
+import {
+  batched,
+  each,
+  producer,
+  ProductionComponent,
+  provider,
+  settled,
+  token,
+} from '../index.js';
 import type { Lazy, Provider } from '../index.js';
 
 const TICKET = token<number>('ticket');
@@ -80,6 +88,16 @@ describe('@InjectNeed', () => {
     expect([desk.replaced, await desk.kept()]).toEqual([1, 1]);
   });
 
+  it('takes producers, and each()', async () => {
+    const counts = producer('counts', {}, () => [1, 2]);
+    const doubled = producer('doubled', { count: UNBOUND }, ({ count }) => count * 2);
+    class Desk {
+      @InjectNeed(each(counts, UNBOUND, doubled)) all!: number[];
+    }
+
+    expect((await built(Desk)).all).toEqual([2, 4]);
+  });
+
   it('serves injectMembers', async () => {
     class Form {
       @InjectNeed(provider(TICKET)) next!: Provider<number>;
@@ -145,6 +163,17 @@ describe('a misused @InjectNeed is a wiring error', () => {
         '(invalid-key) The field Desk.tickets is lazyEach(ticket), but that is no map.\n' +
         'Chain: Office.built → new Desk\n' +
         'Fix: Declare it with mapToken().',
+    );
+  });
+
+  it('with a batched need', async () => {
+    class Desk {
+      @InjectNeed(batched(TICKET)) tickets!: readonly number[];
+    }
+    expect(await problemsOf(build(componentOf(Desk)))).toBe(
+      '(invalid-key) The field Desk.tickets is batched(ticket).\n' +
+        'Chain: Office.built → new Desk\n' +
+        'Fix: Ask for ticket as it is. Only a producer or a @Produces method can be batched.',
     );
   });
 

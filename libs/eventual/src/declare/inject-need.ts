@@ -1,7 +1,8 @@
 import { Inject } from '@nestjs/common';
 import { wiringError } from '../errors/errors.js';
-import { askName, toAsk, type Need } from '../keys/ask.js';
+import { askName, toAsk, type Ask, type Need } from '../keys/ask.js';
 import { keyName } from '../keys/key.js';
+import type { KeyReader } from './needs.js';
 import type { InjectionPoint } from './nest-metadata.js';
 import type { PointVerdict } from './verdicts.js';
 
@@ -57,7 +58,10 @@ export function isNeedToken(token: unknown): token is NeedToken {
   return typeof token === 'object' && token !== null && NEED in token;
 }
 
-/** The point with the need of its `@InjectNeed`, if it has one, as its token. */
-export function withNeed(point: InjectionPoint): InjectionPoint {
-  return isNeedToken(point.token) ? { ...point, token: point.token[NEED], inferred: false } : point;
+/** What a field or a constructor's parameter asks for, with `@InjectNeed` or in Nest's ways. */
+export function readPoint(point: InjectionPoint, place: string, reader: KeyReader): Ask {
+  const { token } = point;
+  if (!isNeedToken(token)) return reader.point(point, place);
+  const ask = reader.point({ ...point, token: token[NEED], inferred: false }, place);
+  return reader.unbatched(ask, place);
 }

@@ -5,7 +5,7 @@ import { toAsk, type Ask } from '../keys/ask.js';
 import { isClass, keyName, type Key } from '../keys/key.js';
 import { isThenable } from '../async/thenable.js';
 import { declaredMethods } from './declarations.js';
-import { withNeed } from './inject-need.js';
+import { readPoint } from './inject-need.js';
 import { KeyReader } from './needs.js';
 import { constructorPoints, fieldPoints } from './nest-metadata.js';
 
@@ -62,7 +62,7 @@ function readConstructor(type: Key, reader: KeyReader): Ask[] {
     reader.untyped(points.length, of, remedy);
     return [];
   }
-  return points.map((point, at) => reader.point(withNeed(point), `Parameter ${at + 1} of ${of}`));
+  return points.map((point, at) => readPoint(point, `Parameter ${at + 1} of ${of}`, reader));
 }
 
 /** Its value is a function that fills any instance of `type`. */
@@ -79,7 +79,7 @@ function readMembers(type: Key, reader: KeyReader): Members {
   const label = (member: string | symbol): string => `${keyName(type)}.${keyName(member)}`;
   const fields = [...fieldPoints(type)];
   const needs = fields.map(([field, point]) =>
-    reader.point(withNeed(point), `The field ${label(field)}`),
+    readPoint(point, `The field ${label(field)}`, reader),
   );
   const methods = declaredMethods(type)
     .filter(({ declarations }) => declarations[0]?.decorator === '@InjectMethod')

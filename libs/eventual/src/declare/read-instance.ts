@@ -3,7 +3,7 @@ import type { Binding } from '../graph/binding.js';
 import type { Ask } from '../keys/ask.js';
 import { keyName, token } from '../keys/key.js';
 import { declaredMethods } from './declarations.js';
-import { isNeedToken, withNeed } from './inject-need.js';
+import { isNeedToken, readPoint } from './inject-need.js';
 import { KeyReader } from './needs.js';
 import { fieldPoints } from './nest-metadata.js';
 import { readMethods } from './read-methods.js';
@@ -38,7 +38,7 @@ export function readInstance(instance: object): Binding[] {
   const fields = Array.from(fieldPoints(type), ([field, point]): InstanceField => {
     const label = `${name}.${keyName(field)}`;
     const reader = new KeyReader(label);
-    const ask = reader.point(withNeed(point), `The field ${label}`);
+    const ask = readPoint(point, `The field ${label}`, reader);
     const required = isNeedToken(point.token);
     return { name: field, label, ask, required, problems: reader.problems };
   });
