@@ -1,7 +1,4 @@
 import { expect, it } from '@jest/globals';
-import { Module } from '@nestjs/common';
-import { ConfigModule } from '@nestjs/config';
-import { EventualModule } from 'nestjs-eventual';
 import { calls } from './shop.fixture.js';
 // #region boot
 import { Injectable } from '@nestjs/common';
@@ -10,7 +7,10 @@ import { Eventually, Exposed, token } from 'nestjs-eventual';
 import { testBoot } from 'nestjs-eventual/testing';
 // #endregion
 // #region override
+import { Module } from '@nestjs/common';
+import { ConfigModule } from '@nestjs/config';
 import { Test } from '@nestjs/testing';
+import { EventualModule } from 'nestjs-eventual';
 // #endregion
 // #region component
 import { testComponent } from 'nestjs-eventual/testing';
@@ -68,10 +68,12 @@ it('connects to the configured database', async () => {
 });
 // #endregion
 
+// #region override
 @Module({
   imports: [EventualModule.forRoot({ imports: [ConfigModule], providers: [Infrastructure] })],
 })
 class AppModule {}
+// #endregion
 
 it('does not run the method of an overridden key', async () => {
   // #region override

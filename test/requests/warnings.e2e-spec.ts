@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { All, Controller, DefaultValuePipe, Delete, Get, Head, Post } from '@nestjs/common';
 import { ValidationPipe, type INestApplication, type Type } from '@nestjs/common';
-import { LazyModuleLoader, RouterModule } from '@nestjs/core';
+import { LazyModuleLoader, ModuleRef, RouterModule } from '@nestjs/core';
 import { Mutation, Query, Resolver } from '@nestjs/graphql';
 import { EventualModule, from, optional, Produced, ProductionComponent } from 'nestjs-eventual';
 import { ProductionRun, token, type RequestSource } from 'nestjs-eventual';
@@ -114,6 +114,12 @@ describe('a warning in a lazily loaded module', () => {
     const loader = (await createApp({}, {}, logger)).get(LazyModuleLoader);
     await loader.load(lazy);
     await loader.load(lazy);
+    expect(logger.eventual('warn')).toEqual([expect.stringMatching(WARNING)]);
+  });
+
+  it('is logged too for a component that ModuleRef.create builds', async () => {
+    const logger = new RecordingLogger();
+    await (await createApp({}, {}, logger)).get(ModuleRef).create(Orders);
     expect(logger.eventual('warn')).toEqual([expect.stringMatching(WARNING)]);
   });
 

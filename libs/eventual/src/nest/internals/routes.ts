@@ -35,7 +35,8 @@ export function modulePathsOf(modules: readonly NestModule[]): Map<unknown, stri
   };
   for (const { metatype, providers } of modules) {
     if (metatype !== RouterModule) continue;
-    for (const { instance } of providers.values()) if (Array.isArray(instance)) add(instance, '');
+    for (const { instance } of providers.values())
+      if (Array.isArray(instance)) add(instance as Routes, '');
   }
   return paths;
 }

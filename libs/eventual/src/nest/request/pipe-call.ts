@@ -24,7 +24,7 @@ export function pipeCall(component: string, input: InputRecord, source: Source):
     data: source.name,
     metatype: metatypeOf(source, input.key) as Type | undefined,
   };
-  if (metadata.metatype) return (pipe, value) => pipe.transform(value, metadata);
+  if (metadata.metatype) return (pipe, value) => pipe.transform(value, metadata) as unknown;
 
   let wantsClass = false;
   let isReported = false;

@@ -163,8 +163,10 @@ export class Wiring {
 
   graphOf(moduleRef: ModuleRef, type: Key): Graph {
     this.bootOf(moduleRef);
-    const { graph, problems } = this.link(this.container.moduleOf(moduleRef), type);
-    if (problems.length > 0) throw new EventualWiringError(problems);
+    // One that `ModuleRef.create` builds is no provider, and so has not been verified.
+    const { graph, problems, warnings = [] } = this.link(this.container.moduleOf(moduleRef), type);
+    this.assertSound({ problems, warnings });
+    this.logOnce(warnings);
     return graph;
   }
 
