@@ -5,7 +5,10 @@ import { parseArgs } from 'node:util';
 import { installOtherBuild } from './install-other-build.js';
 
 const SUITES = [
+  'database',
+  'tails',
   'overhead',
+  'each',
   'http',
   'latency',
   'features',

@@ -36,16 +36,22 @@ export async function interleave<T>(
   return samples;
 }
 
-const SLICE = 40;
+const SLICE = 25;
 const WARM_UP = 400;
 
-async function repeat(task: Task, times: number): Promise<number> {
-  const start = performance.now();
-  for (let done = 0; done < times; done++) await task();
-  return (performance.now() - start) / times;
+/** Milliseconds of CPU, with the garbage collector's threads. Other processes disturb it far less than the clock. */
+export function cpuTime(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
 
-/** Microseconds for each call, by round. Every task must give `result`. */
+async function repeat(task: Task, times: number): Promise<number> {
+  const start = cpuTime();
+  for (let done = 0; done < times; done++) await task();
+  return (cpuTime() - start) / times;
+}
+
+/** Microseconds of CPU for each call, by round. Every task must give `result`. */
 export async function timeEach(
   tasks: Record<string, Task>,
   result: unknown,
@@ -54,8 +60,8 @@ export async function timeEach(
   const samplers: Record<string, () => Promise<number>> = {};
   for (const [name, task] of Object.entries(tasks)) {
     let times = 10;
-    for (const until = performance.now() + WARM_UP; performance.now() < until;) {
-      times = Math.ceil(SLICE / (await repeat(task, times)));
+    for (const until = cpuTime() + WARM_UP; cpuTime() < until;) {
+      times = Math.min(10 * times, Math.ceil(SLICE / (await repeat(task, times))));
     }
     samplers[name] = async () => {
       assertResult(name, await task(), result);

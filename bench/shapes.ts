@@ -11,6 +11,13 @@ export const PAGE: Shape = {
   sync: new Set([0, 8, 11]),
 };
 
+/** An item of a list, its row, the row's author, a count, and the three put together. */
+export const ELEMENT: Shape = {
+  name: 'Element',
+  inputs: [[], [0], [1], [0], [1, 2, 3]],
+  sync: new Set([0, 4]),
+};
+
 export const range = (length: number): number[] => Array.from({ length }, (_, at) => at);
 
 const layer = (depth: number): number[] => range(10).map((at) => 1 + depth * 10 + at);

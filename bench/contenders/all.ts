@@ -4,6 +4,7 @@ import { byHand } from './by-hand.js';
 import { awilix, effect, inversify } from './containers.js';
 import { eventual } from './eventual.js';
 import { requestScope } from './nest.js';
+import { producers } from './producers.js';
 
 export const BY_HAND = 'Hand-written promises';
 export const OURS = 'nestjs-eventual';
@@ -16,7 +17,8 @@ export async function contenders(
   const methods = new type();
   return {
     [BY_HAND]: byHand(shape, methods),
-    [OURS]: await eventual(shape, type),
+    [`${OURS}, decorators`]: await eventual(shape, type),
+    [`${OURS}, \`producer\``]: await producers(shape, methods),
     Inversify: inversify(shape, methods),
     Awilix: awilix(shape, methods),
     'Effect layers': effect(shape, methods),

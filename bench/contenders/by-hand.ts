@@ -17,6 +17,13 @@ export function pageByHand(m: Methods): Promise<number> {
   return Promise.all([p8, p9, p10]).then(([v8, v9, v10]) => m.n11(v8, v9, v10));
 }
 
+/** The Element graph for one item, in the same way. */
+export function elementByHand(m: Methods, v0: number): Promise<number> {
+  const p1 = m.n1(v0) as Promise<number>;
+  const p2 = p1.then((v1) => m.n2(v1));
+  return Promise.all([p1, p2, m.n3(v0)]).then(([v1, v2, v3]) => m.n4(v1, v2, v3));
+}
+
 /** Writes out the same straight-line code for any shape. */
 export function codeFor({ inputs, sync }: Shape): (methods: Methods) => Promise<number> {
   const plain = new Set<number>();

@@ -1,62 +1,36 @@
-import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import { SERVERS } from '../contenders/servers.js';
-import { assertResult, figure, interleave, median, printTable, ratio } from '../measure.js';
+import { load, type Served } from '../load.js';
+import { assertResult, figure, interleave, median, printTable } from '../measure.js';
+import { quantile, ratio } from '../measure.js';
+import { moveToSecondCore, startServer } from '../processes.js';
 import { expected, PAGE } from '../shapes.js';
 
 /** Two processes of one server can differ by a tenth, so each contender gets several. */
-const PROCESSES = 5;
-const WARM_UP_SECONDS = 2;
-const ROUNDS = 3;
+const PROCESSES = 3;
+const ROUNDS = 4;
+const [WARM_UP, SLICE] = [1500, 250];
 const CONNECTIONS = 50;
-const MS_IN = { us: 0.001, ms: 1, s: 1000 };
 
-const run = promisify(execFile);
-await run('sh', ['-c', 'command -v wrk && command -v taskset']).catch(() => {
-  throw new Error('This suite needs wrk and taskset. On Debian: apt-get install wrk');
-});
+const loadFor = (port: number, milliseconds: number): Promise<Served> =>
+  load(port, { connections: CONNECTIONS, milliseconds, path: () => '/' });
 
-interface Sample {
-  readonly rate: number;
-  readonly p99: number;
-}
-
-async function load(url: string, seconds: number): Promise<Sample> {
-  const wrk = ['wrk', '-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--latency', url];
-  const { stdout } = await run('taskset', ['-c', '1', ...wrk]);
-  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests failed:\n${stdout}`);
-  const [, p99, unit] = /99%\s+([\d.]+)(us|ms|s)/.exec(stdout)!;
-  return {
-    rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)![1]),
-    p99: Number(p99) * MS_IN[unit as keyof typeof MS_IN],
-  };
-}
-
-const serve = fileURLToPath(new URL('../serve.js', import.meta.url));
-
-async function measureNewServers(): Promise<Record<string, Sample[]>> {
-  const samplers: Record<string, () => Promise<Sample>> = {};
+async function measureNewServers(): Promise<Record<string, Served[]>> {
+  const samplers: Record<string, () => Promise<Served>> = {};
   const servers = [];
   for (const name of Object.keys(SERVERS)) {
-    const server = spawn('taskset', ['-c', '0', process.execPath, serve, name], {
-      stdio: ['pipe', 'pipe', 'inherit'],
-    });
+    const server = await startServer('serve.js', name);
     servers.push(server);
-    const url = String((await once(server.stdout, 'data'))[0]).trim();
-    await load(url, WARM_UP_SECONDS);
-    samplers[name] = async () => {
-      assertResult(name, await (await fetch(url)).text(), JSON.stringify({ page: expected(PAGE) }));
-      return load(url, 1);
-    };
+    assertResult(name, await server.get('/'), JSON.stringify({ page: expected(PAGE) }));
+    await loadFor(server.port, WARM_UP);
+    samplers[name] = () => loadFor(server.port, SLICE);
   }
   const samples = await interleave(samplers, ROUNDS);
-  for (const server of servers) server.stdin.end();
+  await Promise.all(servers.map((server) => server.stop()));
   return samples;
 }
 
-const all: Record<string, Sample[]>[] = [];
+moveToSecondCore();
+const all: Record<string, Served[]>[] = [];
 while (all.length < PROCESSES) all.push(await measureNewServers());
 const results = Object.keys(SERVERS).map(
   (name) => [name, all.flatMap((each) => each[name])] as const,
@@ -71,6 +45,6 @@ printTable(
     figure(median(rates[at])),
     ratio(rates[at], rates[0]),
     ratio(rates[at], rates.at(-1)!),
-    figure(median(samples.map(({ p99 }) => p99))),
+    figure(median(samples.map(({ latencies }) => quantile(latencies, 0.99)))),
   ]),
 );
