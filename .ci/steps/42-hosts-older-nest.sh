@@ -21,8 +21,8 @@ check() {
   npm install --ignore-scripts --legacy-peer-deps --no-audit --no-fund --loglevel=error \
     @nestjs/{common,core,microservices,websockets,platform-{express,fastify,ws,socket.io}}@"$major" \
     graphql@16 "$@"
-  node --experimental-vm-modules "$root/node_modules/jest/bin/jest.js" --runInBand \
-    test/requests/{release,sharing,errors,scoped} test/hosts/{graphql,microservice,gateway,recipes}
+  NEST_MAJOR=$major node --experimental-vm-modules "$root/node_modules/jest/bin/jest.js" --runInBand \
+    test/requests/{release,sharing,errors,scoped,disconnect,downloads,context,late-inputs,filters,early-end,wrappers} test/hosts/{graphql,microservice,gateway,recipes}
 }
 
 check 10 @nestjs/{graphql,apollo,mercurius}@12 mercurius@14 @apollo/server@4 \

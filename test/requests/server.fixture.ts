@@ -12,8 +12,18 @@ import {
   RecordingLogger,
 } from '../../libs/eventual/test-support/harness.fixture.js';
 
-export const PLATFORMS = ['fastify', 'express'] as const;
-export type Platform = (typeof PLATFORMS)[number];
+export type Platform = 'fastify' | 'express' | 'node';
+
+/** Set by the step that runs these tests on Nest 10 and 11, which have no adapter for plain Node. */
+export const NEST_MAJOR = Number(process.env.NEST_MAJOR ?? 12);
+export const PLATFORMS: readonly Platform[] =
+  NEST_MAJOR >= 12 ? ['fastify', 'express', 'node'] : ['fastify', 'express'];
+
+async function adapterFor(platform: Platform): Promise<AbstractHttpAdapter> {
+  if (platform === 'fastify') return new FastifyAdapter({ forceCloseConnections: true });
+  if (platform === 'express') return new ExpressAdapter();
+  return new (await import('@nestjs/platform-node')).NodeAdapter();
+}
 
 export interface ServerOptions extends ModuleMetadata {
   readonly root?: EventualRootOptions;
@@ -30,17 +40,12 @@ export function rootModuleOf({ root, imports = [], controllers, providers }: Ser
 
 /** An application that listens on loopback until the end of the test. */
 export async function serve(platform: Platform | AbstractHttpAdapter, options: ServerOptions) {
-  const adapter =
-    platform === 'fastify'
-      ? new FastifyAdapter({ forceCloseConnections: true })
-      : platform === 'express'
-        ? new ExpressAdapter()
-        : platform;
+  const adapter = typeof platform === 'string' ? await adapterFor(platform) : platform;
   const logger = new RecordingLogger();
   const app = await NestFactory.create(rootModuleOf(options), adapter, {
     logger,
     abortOnError: false,
-    forceCloseConnections: platform === 'express',
+    forceCloseConnections: platform === 'express' || platform === 'node',
   });
   closeAfterTest(app);
   await options.configure?.(app);
@@ -55,7 +60,7 @@ export function errorsOf(logger: RecordingLogger): string[] {
 }
 
 /** A request whose answer is read as it comes, by a client that can leave. */
-export function connect(url: string, json?: unknown) {
+export function connect(url: string, json?: unknown, method = json === undefined ? 'GET' : 'POST') {
   const client = {
     text: '',
     ended: false,
@@ -63,7 +68,8 @@ export function connect(url: string, json?: unknown) {
   };
   const outgoing = httpRequest(url, {
     agent: false,
-    ...(json !== undefined && { method: 'POST', headers: { 'content-type': 'application/json' } }),
+    method,
+    ...(json !== undefined && { headers: { 'content-type': 'application/json' } }),
   });
   outgoing.on('response', (response) => {
     response.on('data', (chunk) => (client.text += chunk));

@@ -115,7 +115,12 @@ function componentClass(options: GraphOptions): Key {
         type,
         singletons,
       );
-      this.#requests = new RequestRunner(this.#runner, singletons, moduleRef);
+      this.#requests = new RequestRunner(
+        this.#runner,
+        singletons,
+        moduleRef,
+        application!.onDisconnect,
+      );
     }
 
     static get providers(): Key[] {

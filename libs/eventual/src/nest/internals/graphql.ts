@@ -7,7 +7,7 @@ export function graphqlDriverTokenOf(module: NestModule): unknown {
   );
 }
 
-type Resolver = (...args: unknown[]) => Promise<unknown>;
+type Resolver = (...args: unknown[]) => unknown;
 
 /** `@nestjs/graphql` has the application's `creator` put the enhancers around each resolver. */
 export function wrapResolvers(
@@ -17,6 +17,7 @@ export function wrapResolvers(
   const create = creator.create.bind(creator);
   creator.create = (...settings) => {
     const resolver = create(...settings) as Resolver;
-    return settings[8] === 'graphql' ? (...args: unknown[]) => wrapper(args, resolver) : resolver;
+    if (settings[8] !== 'graphql') return resolver as ReturnType<typeof create>;
+    return (...args: unknown[]) => wrapper(args, resolver);
   };
 }

@@ -11,6 +11,7 @@ import { pipeCall } from './pipe-call.js';
 const MOST_ISSUES = 20;
 
 type Result = SchemaResult<unknown>;
+type Parsed = { readonly value: unknown };
 type Step = (value: unknown) => Result | Promise<Result>;
 
 /** Reads one input from a request, and validates it. It makes no promise unless a parser does. */
@@ -28,14 +29,26 @@ export class InputReader {
     this.steps = isText ? [singleText] : source.parsers.map((parser) => this.toStep(parser));
   }
 
+  /** The value as the request has it, before any parser. */
   read(context: ExecutionContext, request: HttpRequest | undefined): unknown {
     if (!request && this.source.in !== 'context') throw this.noRequest(context.getType());
-    return this.check(this.source.read(context, request));
+    return this.source.read(context, request);
   }
 
-  check(raw: unknown): unknown {
-    if (!isThenable(raw)) return this.parse({ value: raw }, 0, raw === undefined);
-    return Promise.resolve(raw).then((value) => this.parse({ value }, 0, value === undefined));
+  /**
+   * Whether a raw value only promises the input. Some thenables are the input itself: an instance
+   * of the input's own class, and Fastify's reply, which settles only once the response is sent.
+   */
+  awaits(raw: unknown): raw is PromiseLike<unknown> {
+    if (!isThenable(raw)) return false;
+    const { key } = this.input;
+    if (isClass(key) && raw instanceof key) return false;
+    return typeof (raw as { raw?: { writeHead?: unknown } }).raw?.writeHead !== 'function';
+  }
+
+  /** The result is in a box, or a promise would take a thenable input for a promise of its own. */
+  check(raw: unknown): Parsed | Promise<Parsed> {
+    return this.parse({ value: raw }, 0, raw === undefined);
   }
 
   invalid(issues: readonly InputIssue[]): EventualInputError {
@@ -44,14 +57,14 @@ export class InputReader {
   }
 
   /** The parsers see an absent value too, so that they can supply a default. */
-  private parse(result: Result, next: number, absent: boolean): unknown {
+  private parse(result: Result, next: number, absent: boolean): Parsed | Promise<Parsed> {
     if (!result.issues && next < this.steps.length) {
       const parsed = this.steps[next](result.value);
       if (!isThenable(parsed)) return this.parse(parsed, next + 1, absent);
-      return parsed.then((each) => this.parse(each, next + 1, absent));
+      return Promise.resolve(parsed).then((each) => this.parse(each, next + 1, absent));
     }
-    if (!result.issues && result.value !== undefined) return result.value;
-    if (this.input.optional && (absent || !result.issues)) return undefined;
+    if (!result.issues && result.value !== undefined) return result;
+    if (this.input.optional && (absent || !result.issues)) return { value: undefined };
     const issues =
       result.issues && !absent ? toIssues(result) : [{ message: 'is required', path: [] }];
     throw this.invalid(issues);

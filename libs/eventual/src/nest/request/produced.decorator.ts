@@ -7,6 +7,7 @@ import { keyName, type Key } from '../../keys/key.js';
 import type { Run } from '../../component/runner.js';
 import { APPLICATION } from '../tokens.js';
 import { missingRoot } from '../wiring/wiring.js';
+import { GIVE, type RequestRun } from './request-run-handle.js';
 import { recordUse } from '../handlers/handler-parameters.js';
 
 type ParameterOf<Host, Method, Index extends number> = Method extends keyof Host
@@ -90,8 +91,10 @@ function pipeFor(type: Key, entryPoint: string | undefined, where: string): Type
       this.component = component as RequestComponent;
     }
 
-    transform(context: () => ExecutionContext): unknown {
-      const run = this.component.forContext(context());
+    transform(unwrap: () => ExecutionContext): unknown {
+      const context = unwrap();
+      const run: RequestRun = this.component.forContext(context);
+      run[GIVE]?.(entryPoint === undefined ? 'run' : 'values', context);
       return entryPoint === undefined ? run : run.get(entryPoint);
     }
   }

@@ -1,24 +1,25 @@
 import type { ExecutionContext } from '@nestjs/common';
-import type { Node } from '../../graph/node.js';
-import type { ComponentRunner } from '../../component/component-runner.js';
+import { droppable } from '../../async/thenable.js';
 import { RunHandle } from '../../component/run-handle.js';
 import type { Run } from '../../component/runner.js';
+import { listing } from '../../errors/listing.js';
+import type { Node } from '../../graph/node.js';
+import type { Outcome } from '../../policies/dispose.js';
 import type { Execution } from '../../run/execution.js';
-import { droppable, isThenable } from '../../async/thenable.js';
-import { FieldInput } from './graphql/field-input.js';
-import { InputReader } from './input-reader.js';
-import type { RequestRuns } from './request-runs.js';
+import { InputReadings, type InputSources } from './input-readings.js';
+import type { MemberRun, RequestRuns } from './request-runs.js';
+import { handlerNameOf } from './transports.js';
 
 const PREPARE = Symbol.for('nestjs-eventual.prepare');
 export const SHARED = Symbol.for('nestjs-eventual.shared-run');
+export const GIVE = Symbol.for('nestjs-eventual.give-to-handler');
 
-/** What a dependent asks of a run. A test double has none of it. */
-export type DependencyRun = Run & Partial<Pick<RequestRunHandle, typeof PREPARE | typeof SHARED>>;
-
-export type Reader = Pick<InputReader, 'read'>;
+/** What the library asks of the result of `forContext`. A test double has none of it. */
+export type RequestRun = Run &
+  Partial<Pick<RequestRunHandle, typeof PREPARE | typeof SHARED | typeof GIVE>>;
 
 export interface Dependency {
-  forContext(context: ExecutionContext): DependencyRun;
+  forContext(context: ExecutionContext): RequestRun;
 }
 
 /** What a node may come to need of a request, lazy branches and children included. */
@@ -29,21 +30,18 @@ export interface Needs {
   readonly dependencies: readonly { component: Dependency; entryPoint: string }[];
 }
 
-/** How a component's inputs are read from a request. */
-export interface RequestInputs {
-  readonly runner: ComponentRunner;
-  /** By the position of the input in the graph. */
-  readonly readers: readonly Reader[];
+/** What a request's run needs of its component. */
+export interface RequestInputs extends InputSources {
   needsOf(node: Node): Needs;
+  /** Nest is making the parameters of this context's handler. */
+  handlerReached(context: ExecutionContext): void;
 }
 
-const READ = Promise.resolve();
-
 /** A run that reads each input from its request when something first needs it. */
-export class RequestRunHandle extends RunHandle {
-  /** By the position of the input: `READ`, or the reading if it is async or has failed. */
-  private readonly readings: (Promise<void> | undefined)[];
-  private fieldInputs: (FieldInput | undefined)[] | undefined;
+export class RequestRunHandle extends RunHandle implements MemberRun {
+  private readonly readings: InputReadings;
+  /** What the handler's parameters have had of it. */
+  private given: 'values' | 'run' | undefined;
 
   constructor(
     private readonly inputs: RequestInputs,
@@ -54,7 +52,7 @@ export class RequestRunHandle extends RunHandle {
     private readonly shared?: RequestRunHandle,
   ) {
     super(inputs.runner.graph, execution);
-    this.readings = shared?.readings ?? [];
+    this.readings = shared?.readings ?? new InputReadings(inputs, execution, runs.http);
   }
 
   get [SHARED](): RequestRunHandle {
@@ -71,17 +69,48 @@ export class RequestRunHandle extends RunHandle {
     return this.readInputs(this.graph.entryPoints.get(entryPoint)!);
   }
 
+  /** A parameter of the handler takes a value of the run, or the run itself. */
+  [GIVE](what: 'values' | 'run', context: ExecutionContext): void {
+    const run = this[SHARED];
+    if (run.given !== 'run') run.given = what;
+    this.inputs.handlerReached(context);
+  }
+
+  /**
+   * Whoever closes the run says that its values are no longer in use. An interceptor cannot say
+   * that for a handler that was given only values, so then they stay until the handler is done.
+   */
+  override close(outcome?: Outcome): Promise<void> {
+    if (this[SHARED].given !== 'values') this.runs.releaseEarly(this.execution);
+    return super.close(outcome);
+  }
+
+  reportDroppedWork(): void {
+    const { execution } = this;
+    const subject = `${execution.name} in ${handlerNameOf(this.context)}`;
+    execution.registry.unseen?.warn(`dropped by ${subject}`, () => {
+      const { running, waiting } = execution.progress();
+      const nodes = [...running, ...waiting];
+      const methods = nodes.filter((node) => node.isMethod);
+      const names = (methods.length > 0 ? methods : nodes).map((node) => node.name);
+      return (
+        `The run of ${subject} closed with the response, before ${listing(names)} had finished. ` +
+        'Await what the request asks for, or use produce() for work that outlives the response.'
+      );
+    });
+  }
+
   protected override readInputs(node: Node): Promise<unknown> | undefined {
     const { positions, dependencies } = this.inputs.needsOf(node);
+    const { context } = this;
+    const asker = { node, context, isField: this.shared !== undefined };
     let pending: Promise<unknown>[] | undefined;
     for (const position of positions) {
-      const known = this.shared?.fieldInputs?.[position];
-      if (known) (pending ??= []).push(known.confirm(this.context));
-      const reading = (this.readings[position] ??= this.read(position));
-      if (reading !== READ) (pending ??= []).push(reading);
+      const reading = this.readings.ensure(position, asker);
+      if (reading) (pending ??= []).push(reading);
     }
     for (const { component, entryPoint } of dependencies) {
-      const reading = component.forContext(this.context)[PREPARE]?.(entryPoint);
+      const reading = component.forContext(context)[PREPARE]?.(entryPoint);
       if (reading) (pending ??= []).push(reading);
     }
     return pending && droppable(Promise.all(pending));
@@ -89,30 +118,5 @@ export class RequestRunHandle extends RunHandle {
 
   protected override present(error: unknown): unknown {
     return this.runs.present(error);
-  }
-
-  private read(position: number): Promise<void> {
-    const { execution } = this;
-    const { runner } = this.inputs;
-    try {
-      const value = this.valueAt(position);
-      if (isThenable(value)) {
-        return Promise.resolve(value).then((each) => runner.supply(execution, position, each));
-      }
-      runner.supply(execution, position, value);
-      return READ;
-    } catch (error) {
-      return Promise.reject(error);
-    }
-  }
-
-  private valueAt(position: number): unknown {
-    const { shared, context } = this;
-    const reader = this.inputs.readers[position];
-    if (!shared || !(reader instanceof InputReader) || reader.source.in !== 'context') {
-      return reader.read(context, this.runs.http);
-    }
-    const input = ((shared.fieldInputs ??= [])[position] = new FieldInput(reader, context));
-    return reader.check(input.raw);
   }
 }

@@ -31,3 +31,9 @@ export function argumentsOf(context: ExecutionContext): unknown[] {
   const args = context.getArgs<unknown[]>();
   return Array.isArray(args) ? args : [0, 1, 2, 3].map((at) => context.getArgByIndex<unknown>(at));
 }
+
+/** `Class.method`, for a message. The host that a filter gets has no handler. */
+export function handlerNameOf(context: ExecutionContext): string {
+  const [host, method] = [context.getClass?.(), context.getHandler?.()];
+  return host && method ? `${host.name}.${method.name}` : 'an exception filter';
+}

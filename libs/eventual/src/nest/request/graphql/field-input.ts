@@ -20,8 +20,9 @@ const CONFLICT = 'differs from that of another field, and an operation can have 
  * came from that resolver's own arguments, another must not be answered for those in silence.
  */
 export class FieldInput {
-  readonly raw: Promise<unknown>;
-  private ofTheField = false;
+  /** It may be a promise. */
+  readonly raw: unknown;
+  isOfTheField = false;
   /** The paths of the fields that have this value. */
   private readonly fields = new Set<string>();
 
@@ -30,20 +31,27 @@ export class FieldInput {
     context: ExecutionContext,
   ) {
     this.fields.add(pathsOf(context).at(-1)!);
-    const watched = watch(context, () => (this.ofTheField = true));
-    this.raw = new Promise((resolve) => resolve(reader.source.read(watched)));
+    const watched = watch(context, () => (this.isOfTheField = true));
+    this.raw = readOnce(reader, watched);
   }
 
   /** A field that has no value of its own takes that of a field above it. */
   async confirm(context: ExecutionContext): Promise<void> {
-    const raw = await this.raw;
-    if (!this.ofTheField) return;
+    const raw = this.reader.awaits(this.raw) ? await this.raw : this.raw;
+    if (!this.isOfTheField) return;
     const paths = pathsOf(context);
-    const own = await this.reader.source.read(context);
+    const read = this.reader.source.read(context);
+    const own = this.reader.awaits(read) ? await read : read;
     if (own === undefined && paths.some((path) => this.fields.has(path))) return;
     if (!isDeepStrictEqual(own, raw)) throw this.reader.invalid([{ message: CONFLICT, path: [] }]);
     this.fields.add(paths.at(-1)!);
   }
+}
+
+/** A lazy query would run again for each field that awaited it. */
+function readOnce(reader: InputReader, context: ExecutionContext): unknown {
+  const raw = reader.source.read(context);
+  return reader.awaits(raw) ? Promise.resolve(raw) : raw;
 }
 
 /** The paths of the fields from the root down to this one. */

@@ -34,7 +34,7 @@ export function positionOfInfo(args: readonly unknown[]): number {
 }
 
 /** For the resolver's own method, which goes on when an interceptor has timed it out. */
-export function holdOperation(args: readonly unknown[], call: Promise<unknown>): Promise<unknown> {
+export function holdOperation(args: readonly unknown[], call: unknown): unknown {
   (args[positionOfInfo(args)] as FieldInfo | undefined)?.[CARRIED]?.holdFor(call);
   return call;
 }
@@ -43,16 +43,24 @@ class Operation {
   readonly runs: RequestRuns;
   /** One that a resolver executes with its own context is a part of this one. */
   depth = 0;
+  /** Set once a subscription has its events. */
+  private isStreaming = false;
   private readonly stopListening: (() => void) | undefined;
 
   constructor(context: OperationContext) {
     const { reply, req } = context;
     const request = reply?.request ?? req?.extra?.request ?? req ?? context.request;
     this.runs = new RequestRuns(graphqlRequestOf(context), toHttpException, withQuery(request));
-    const left = (): void => this.runs.finish('cancelled', new ClientGoneError());
+    const left = (): void => (this.isStreaming ? this.end('cancelled') : this.runs.clientLeft());
     // Apollo on Fastify gives no way to the response.
     if (request?.socket?.destroyed) left();
     else if (request?.socket?.once) this.stopListening = onSocketClose(request.socket, left);
+  }
+
+  /** No setting keeps a stream open that has lost its reader. */
+  streamBegan(): void {
+    this.isStreaming = true;
+    if (this.runs.hasClientLeft) this.end('cancelled');
   }
 
   end(outcome: 'succeeded' | 'failed' | 'cancelled'): void {
@@ -88,16 +96,18 @@ export class Operations {
   }
 
   /** Calls a resolver, with its guards, interceptors and filters, as a part of its operation. */
-  resolve(args: unknown[], resolver: (...args: unknown[]) => Promise<unknown>): Promise<unknown> {
+  resolve(args: unknown[], resolver: (...args: unknown[]) => unknown): Promise<unknown> {
     const at = positionOfInfo(args);
     const [context, info] = [args[at - 1], args[at]] as [object | undefined, FieldInfo];
-    if (typeof context !== 'object' || context === null) return resolver(...args);
-    const subscribes = info.operation.operation === 'subscription' && !info.path?.prev;
+    if (typeof context !== 'object' || context === null) return Promise.resolve(resolver(...args));
+    const type = info.operation.operation;
+    const subscribes = type === 'subscription' && !info.path?.prev;
     const operation = subscribes
       ? this.subscribe(context, info)
       : (this.subscribed.get(context)?.get(info.operation) ?? this.executing.get(context));
     info[CARRIED] = operation?.runs;
-    const call = resolver(...args);
+    operation?.runs.identify({ isWrite: type === 'mutation', isShared: type !== 'subscription' });
+    const call = Promise.resolve(resolver(...args));
     operation?.runs.holdFor(call);
     return call.then(subscribes ? (events) => follow(events, operation!) : undefined, (error) => {
       if (subscribes) operation!.end('failed');
@@ -119,6 +129,7 @@ function follow(events: unknown, operation: Operation): unknown {
     operation.end('failed');
     return events;
   }
+  operation.streamBegan();
   const source = (events as AsyncIterable<unknown>)[Symbol.asyncIterator]();
   const iterator: AsyncIterableIterator<unknown> = {
     [Symbol.asyncIterator]: () => iterator,

@@ -1,10 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Readable } from 'node:stream';
 import type { HttpRequest } from '../../handlers/from.js';
-import { afterStream, Handling } from './handling.js';
 import { ClientGoneError, toHttpException } from '../http-errors.js';
-import { RequestRuns } from '../request-runs.js';
+import { RequestRuns, type RequestKind } from '../request-runs.js';
 import { onSocketClose } from '../socket-close.js';
+import { streamedBodyOf, type StreamedBody } from './body.js';
+import { Handling } from './handling.js';
+import { afterCall, BodyLength, isConnected, listenForClose } from './response.js';
 
 const EXCHANGE = Symbol.for('nestjs-eventual.http-exchange');
 
@@ -12,96 +13,163 @@ const EXCHANGE = Symbol.for('nestjs-eventual.http-exchange');
 type Platform<Raw> = { readonly raw?: Raw };
 type PlatformRequest = Platform<IncomingMessage> & HttpRequest;
 type Response = ServerResponse & { [EXCHANGE]?: Exchange };
+type Reply = Platform<Response> & { send?(...args: unknown[]): unknown };
 
-/** Kept on the response, where listeners that all requests share can find it. */
-interface Exchange {
-  readonly request: PlatformRequest;
-  readonly runs: RequestRuns;
-  /** The stream that is piped into the response. */
-  body: Readable | undefined;
-  over: boolean;
-}
+const READ: RequestKind = { isWrite: false, isShared: false };
+const WRITE: RequestKind = { isWrite: true, isShared: false };
 
-export function httpRunsOf(request: PlatformRequest, reply: Platform<Response>): RequestRuns {
+export function httpRunsOf(request: PlatformRequest, reply: Reply): RequestRuns {
   const response = reply.raw ?? (reply as Response);
-  return response[EXCHANGE]?.runs ?? open(request, response);
+  return (response[EXCHANGE] ?? new Exchange(request, reply, response)).runs;
 }
 
 /**
- * Only the response tells of a disconnect. The request closes, and Fastify's `request.signal`
- * aborts, as soon as the body has been read.
+ * Ends the runs of an HTTP request when its response is over. Only the response tells of a
+ * disconnect: the request closes, and Fastify's `request.signal` aborts, once the body is read.
+ *
+ * It is kept on the response, where the listeners below find it. They hold nothing of it
+ * themselves, so that it can be let go of while the response lives on.
  */
-function open(request: PlatformRequest, response: Response): RequestRuns {
-  const { socket } = request.raw ?? (request as IncomingMessage);
-  const runs = new RequestRuns(request, toHttpException, request);
-  response[EXCHANGE] = { request, runs, body: undefined, over: false };
+class Exchange {
+  readonly runs: RequestRuns;
+  private stage: 'open' | 'client left' | 'over' = 'open';
+  /** What was piped into the response, or given to Fastify to send. */
+  private bodies: StreamedBody[] | undefined;
+  private readonly length: BodyLength | undefined;
+  private stopWatchingSocket: (() => void) | undefined;
 
-  if (response.destroyed || socket?.destroyed) {
-    onClose.call(response);
-  } else if (response.socket === null && socket) {
-    // A pipelined response that waits for its turn is not told when the socket closes. Nor may it
-    // keep its values until that turn: the request ahead of it may be waiting for them.
-    const closed = onClose.bind(response);
-    response.on('close', onSocketClose(socket, closed));
-    afterEnd(response, closed);
+  constructor(
+    private readonly request: PlatformRequest,
+    reply: Reply,
+    private readonly response: Response,
+  ) {
+    const { socket, method } = request.raw ?? (request as IncomingMessage);
+    this.runs = new RequestRuns(request, toHttpException, request);
+    this.runs.identify(method === 'GET' || method === 'HEAD' ? READ : WRITE);
+    response[EXCHANGE] = this;
+    if (response.writableEnded && (response.destroyed || !isConnected(response))) {
+      this.answered();
+      return;
+    }
+
+    this.length = new BodyLength(response);
+    response.on('pipe', onPipe);
+    if (reply.raw) watchPayloads(reply);
+    if (response.destroyed || socket?.destroyed) {
+      this.closed();
+      return;
+    }
+    listenForClose(response, onClose);
+    if (isConnected(response)) return;
+    // A pipelined response must not keep its values until its turn: the request ahead of it may be
+    // waiting for them. Behind `compression`, `writableEnded` is still false after `end()`.
+    afterCall(response, 'end', () => this.answered());
+    afterCall(response, 'destroy', () => this.closed());
+    if (response.socket === null && typeof socket?.once === 'function') {
+      this.stopWatchingSocket = onSocketClose(socket, () => this.closed());
+    } else {
+      response.on('finish', onClose);
+    }
   }
-  response.on('pipe', onPipe);
-  response.on('close', onClose);
-  return runs;
+
+  sending(payload: unknown): void {
+    const body = streamedBodyOf(payload);
+    if (!body) return;
+    (this.bodies ??= []).push(body);
+    if (this.stage === 'client left') this.readerLost();
+  }
+
+  closed(): void {
+    if (this.stage !== 'open') return;
+    if (this.response.writableEnded || this.brokeOff || this.length?.isComplete) this.answered();
+    else this.clientLeft();
+  }
+
+  private get brokeOff(): boolean {
+    const body = Handling.find(this.request)?.body;
+    return (body?.brokeOff ?? false) || (this.bodies?.some((each) => each.brokeOff) ?? false);
+  }
+
+  private answered(): void {
+    if (this.stage === 'over') return;
+    const { response } = this;
+    const wasOpen = this.stage === 'open';
+    this.stage = 'over';
+    this.stopWatchingSocket?.();
+    this.runs.responded(response.statusCode);
+    this.release();
+    this.runs.end(response.statusCode < 400 && !this.brokeOff ? 'succeeded' : 'failed');
+    // Under load, a finished response outlives a young collection or two, and all that hangs on it
+    // is copied along. Anyone who asks later gets runs that have ended from the start.
+    if (wasOpen && response.destroyed && response.writableEnded) response[EXCHANGE] = undefined;
+  }
+
+  /**
+   * Nest answers a client that has left as it would any other, and that answer ends the runs that
+   * are left to finish. But it sends no stream to such a client, and may drop an Observable.
+   */
+  private clientLeft(): void {
+    const { response, runs } = this;
+    const handling = Handling.of(this.request);
+    this.stage = 'client left';
+    runs.clientLeft(() => handling.isRunning);
+    afterCall(response, 'end', () => (handling.sendsEvents ? undefined : this.answered()));
+    handling.watchResults(() => {
+      if (handling.sendsEvents || handling.result === 'body') this.readerLost();
+      else if (handling.result === 'observable') this.whenDropped(handling);
+    });
+    if (this.bodies) this.readerLost();
+    if (!response.headersSent || handling.sendsEvents) return;
+    // The answer was on its way: whole, through `compression` say, or written piece by piece by a
+    // handler that may go on using its values until it calls `end()`.
+    if (handling.result === 'value') this.answered();
+    else runs.end('cancelled', new ClientGoneError());
+  }
+
+  /** Nest may begin a stream of events before its handler has returned. The handler may finish. */
+  private readerLost(): void {
+    const handling = Handling.of(this.request);
+    if (this.stage === 'over' || (handling.sendsEvents && !handling.result)) return;
+    this.stage = 'over';
+    this.runs.end('cancelled', new ClientGoneError());
+    this.release();
+  }
+
+  /** Nest 12 unsubscribes. Earlier versions wait for the last value, and answer within the turn. */
+  private whenDropped(handling: Handling): void {
+    const dropped = (): void => {
+      this.runs.cancelWhenAnswered();
+      this.release();
+    };
+    setImmediate(() => handling.whenIdle(() => setImmediate(dropped)));
+  }
+
+  /** Ends the leases, once neither the handler nor any stream can be using the values. */
+  private release(): void {
+    const { runs, bodies } = this;
+    const handling = Handling.find(this.request);
+    let users = 1 + (bodies?.length ?? 0);
+    const done = (): void => void (--users === 0 && runs.release());
+    if (bodies) for (const body of bodies) body.whenStopped(done);
+    if (handling) handling.whenIdle(done);
+    else done();
+  }
 }
 
-function onPipe(this: Response, source: Readable): void {
-  if (this[EXCHANGE]) this[EXCHANGE].body = source;
+function onPipe(this: Response, source: unknown): void {
+  this[EXCHANGE]?.sending(source);
 }
 
 function onClose(this: Response): void {
-  const exchange = this[EXCHANGE];
-  if (!exchange || exchange.over) return;
-  exchange.over = true;
-  const { request, runs, body } = exchange;
-  const broken = brokeOff(Handling.of(request)?.stream ?? body);
-  if (!this.writableEnded && !broken) return abandon(request, this, runs, body);
-  release(request, runs);
-  runs.end(this.statusCode < 400 && !broken ? 'succeeded' : 'failed');
-  // Under load, a finished response outlives a young collection or two, and all that hangs on it
-  // is copied along. Anyone who asks later gets runs that have ended from the start.
-  if (this.destroyed) this[EXCHANGE] = undefined;
+  this[EXCHANGE]?.closed();
 }
 
-/** Whether the stream failed by itself, and not for want of a reader. */
-function brokeOff(body: Readable | undefined): boolean {
-  const error: NodeJS.ErrnoException | null | undefined = body?.errored;
-  return Boolean(error) && !['ERR_STREAM_PREMATURE_CLOSE', 'ABORT_ERR'].includes(error!.code!);
-}
-
-/** Nest answers a client that has left as it would any other, which tells that its work is over. */
-function abandon(
-  request: PlatformRequest,
-  response: ServerResponse,
-  runs: RequestRuns,
-  body: Readable | undefined,
-): void {
-  const done = (): void => release(request, runs);
-  runs.end('cancelled', new ClientGoneError());
-  if (body) return afterStream(body, done);
-  afterEnd(response, done);
-  response.once('pipe', (source) => afterStream(source, done));
-  const handling = Handling.of(request);
-  handling?.whenIdle(() => handling.droppable && setImmediate(done));
-}
-
-function release(request: PlatformRequest, runs: RequestRuns): void {
-  const handling = Handling.of(request);
-  if (handling) handling.whenIdle(() => runs.release());
-  else runs.release();
-}
-
-/** A response that is not being written to a socket has no event for it. */
-function afterEnd(response: ServerResponse, action: () => void): void {
-  const end = response.end.bind(response) as (...args: unknown[]) => ServerResponse;
-  response.end = (...args: unknown[]) => {
-    const result = end(...args);
-    action();
-    return result;
+/** Fastify reads a web stream, and the stream of a HEAD request, without piping it. */
+function watchPayloads(reply: Reply): void {
+  const send = Reflect.get(reply, 'send');
+  if (!send) return;
+  reply.send = (...args) => {
+    reply.raw![EXCHANGE]?.sending(args[0]);
+    return send.apply(reply, args);
   };
 }

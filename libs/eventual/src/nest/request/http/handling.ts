@@ -1,82 +1,95 @@
-import { Readable } from 'node:stream';
-import { StreamableFile } from '@nestjs/common';
 import { defer, finalize, isObservable } from 'rxjs';
+import { sendsEvents, type Handler } from '../../internals/consumers.js';
+import { streamedBodyOf, type StreamedBody } from './body.js';
 
 const HANDLING = Symbol.for('nestjs-eventual.handling');
 
 /**
  * What the handler of an HTTP request is still doing. It can outlast the response: an interceptor
- * times it out, or the client leaves. It is kept only in applications that dispose values.
+ * times it out, or the client leaves. It is told only in applications that dispose values, or that
+ * let a run finish without its client.
  */
 export class Handling {
+  /** What the handler returned, if that is streamed. Nest may send it through another stream. */
+  body: StreamedBody | undefined;
+  /** What the last call of the handler gave. `nothing` is also what one that threw gave. */
+  result: 'nothing' | 'value' | 'body' | 'observable' | undefined;
+  private method: object | undefined;
   private running = 0;
-  private result: unknown;
   private waiting: (() => void)[] | undefined;
+  private onResult: (() => void) | undefined;
 
-  static of(request: object): Handling | undefined {
+  static find(request: object): Handling | undefined {
     return (request as { [HANDLING]?: Handling })[HANDLING];
   }
 
-  /** An interceptor that retries makes several calls for one request. */
-  static note(request: object, call: Promise<unknown>): Promise<unknown> {
-    return ((request as { [HANDLING]?: Handling })[HANDLING] ??= new Handling()).add(call);
+  static of(request: object): Handling {
+    return ((request as { [HANDLING]?: Handling })[HANDLING] ??= new Handling());
   }
 
-  /** The stream that the handler returned. Nest may send it through another. */
-  get stream(): Readable | undefined {
-    const body = this.result instanceof StreamableFile ? this.result.getStream() : this.result;
-    return body instanceof Readable ? body : undefined;
+  /** Whether the request has passed its guards, and `follow` has been told. */
+  get hasBegun(): boolean {
+    return this.method !== undefined;
   }
 
-  /** Whether the result is of a kind that Nest may drop, with no answer, when the client leaves. */
-  get droppable(): boolean {
-    return this.stream !== undefined || isObservable(this.result) || isGenerator(this.result);
+  get isRunning(): boolean {
+    return this.running > 0;
+  }
+
+  get sendsEvents(): boolean {
+    return this.method !== undefined && sendsEvents(this.method);
+  }
+
+  /** The handler to call in the place of Nest's. An interceptor that retries calls it again. */
+  follow(method: object, handler: Handler): Handler {
+    this.method = method;
+    return (...args) => {
+      const call = handler(...args);
+      this.running++;
+      return Promise.resolve(call).then(
+        (result) => this.returned(result),
+        (error) => {
+          this.settled('nothing');
+          throw error;
+        },
+      );
+    };
+  }
+
+  /** Calls `listener` now if the handler has a result, and whenever it gets one. */
+  watchResults(listener: () => void): void {
+    this.onResult = listener;
+    if (this.result) listener();
   }
 
   /** Once the response is over: calls `action` when the handler, and what it returned, have stopped. */
   whenIdle(action: () => void): void {
-    const { stream, result } = this;
     if (this.running > 0) (this.waiting ??= []).push(() => this.whenIdle(action));
-    else if (stream && !stream.readableEnded) afterStream(stream, action);
-    else if (isGenerator(result)) result.return(undefined).then(action, action);
+    else if (this.body) this.body.whenStopped(action);
     else action();
   }
 
-  private add(call: Promise<unknown>): Promise<unknown> {
-    this.running++;
-    return call.then(
-      (result) => {
-        this.result = result;
-        this.stopped();
-        if (!isObservable(result)) return result;
-        return defer(() => {
-          this.running++;
-          return result.pipe(finalize(() => this.stopped()));
-        });
-      },
-      (error) => {
-        this.stopped();
-        throw error;
-      },
-    );
+  private returned(result: unknown): unknown {
+    if (!isObservable(result)) {
+      this.body = streamedBodyOf(result);
+      this.settled(this.body ? 'body' : result === undefined ? 'nothing' : 'value');
+      return result;
+    }
+    this.settled('observable');
+    return defer(() => {
+      this.running++;
+      return result.pipe(finalize(() => this.stopped()));
+    });
+  }
+
+  private settled(result: Handling['result']): void {
+    this.result = result;
+    this.stopped();
+    this.onResult?.();
   }
 
   private stopped(): void {
     if (--this.running > 0 || !this.waiting) return;
     for (const action of this.waiting.splice(0)) action();
   }
-}
-
-function isGenerator(value: unknown): value is AsyncGenerator {
-  return (
-    (value as Partial<Map<never, never>> | undefined)?.[Symbol.toStringTag] === 'AsyncGenerator'
-  );
-}
-
-/** A destroyed stream may be in the middle of a read, and says `close` only when that is over. */
-export function afterStream(stream: Readable, action: () => void): void {
-  setImmediate(() => {
-    if (stream.destroyed && !stream.closed) stream.once('close', action);
-    else action();
-  });
 }

@@ -1,6 +1,6 @@
 import { finalize, isObservable, Observable, tap } from 'rxjs';
 import { rpcRequestOf } from '../../internals/messages.js';
-import type { HandlerCall } from '../../internals/consumers.js';
+import type { Handler, HandlerCall } from '../../internals/consumers.js';
 import type { HttpRequest } from '../../handlers/from.js';
 import { ClientGoneError } from '../http-errors.js';
 import { RequestRuns } from '../request-runs.js';
@@ -9,10 +9,10 @@ import { CARRIED, type Carrier } from '../transports.js';
 /** Runs the guards of a microservice's or a gateway's handler. A refusal ends the message. */
 export async function guardMessage(
   handlerCall: HandlerCall,
-  guards: () => Promise<boolean>,
-): Promise<boolean> {
+  guards: () => unknown,
+): Promise<unknown> {
   const runs = runsOf(handlerCall);
-  let passed = false;
+  let passed: unknown = false;
   try {
     return (passed = await guards());
   } finally {
@@ -23,8 +23,8 @@ export async function guardMessage(
 /** Runs the interceptors around the handler, and ends the message with their result. */
 export async function handleMessage(
   handlerCall: HandlerCall,
-  handler: () => Promise<unknown>,
-  interceptors: (handler: () => Promise<unknown>) => Promise<unknown>,
+  handler: Handler,
+  interceptors: (handler: Handler) => unknown,
 ): Promise<unknown> {
   const runs = runsOf(handlerCall);
   let call: Promise<unknown> | undefined;
@@ -38,8 +38,9 @@ export async function handleMessage(
     );
   };
   try {
-    const result = await interceptors(() => {
-      runs.holdFor((call = withCarrier(handlerCall.args, runs, handler)));
+    const result = await interceptors((...given) => {
+      call = Promise.resolve(withCarrier(handlerCall.args, runs, () => handler(...given)));
+      runs.holdFor(call);
       return call;
     });
     if (isObservable(result)) return follow(result, runs, dropped);
