@@ -3,12 +3,11 @@ import { afterEach, describe, expect, it, jest } from '@jest/globals';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { OnDisconnect } from 'nestjs-eventual';
 import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
-import { connect, eventually, NEST_MAJOR, PLATFORMS, settle } from './server.fixture.js';
+import { connect, eventually, fakeTimers, NEST_MAJOR, PLATFORMS } from './server.fixture.js';
+import { settle } from './server.fixture.js';
 import { deadlines } from './time-limit.fixture.js';
 import { startTransfers } from './transfer.fixture.js';
 
-const REAL = ['setImmediate', 'clearImmediate', 'nextTick', 'performance', 'Date'] as const;
-const fakeTimers = () => jest.useFakeTimers({ doNotFake: [...REAL, 'queueMicrotask', 'hrtime'] });
 afterEach(() => void jest.useRealTimers());
 
 describe.each(PLATFORMS)('when a client leaves on %s', (platform) => {

@@ -1,5 +1,6 @@
 import { request as httpRequest, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { jest } from '@jest/globals';
 import { Module, type INestApplication, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory, type AbstractHttpAdapter } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
@@ -79,6 +80,21 @@ export function connect(url: string, json?: unknown, method = json === undefined
   outgoing.on('error', () => {});
   outgoing.end(JSON.stringify(json));
   return client;
+}
+
+/** Fakes `setTimeout` and `setInterval`, and nothing that a real socket needs. */
+export function fakeTimers(): void {
+  jest.useFakeTimers({
+    doNotFake: [
+      'setImmediate',
+      'clearImmediate',
+      'nextTick',
+      'queueMicrotask',
+      'performance',
+      'hrtime',
+      'Date',
+    ],
+  });
 }
 
 /** Lets the event loop turn until `check` stops throwing, for as long as Jest gives a test. */

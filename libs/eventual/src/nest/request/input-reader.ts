@@ -4,6 +4,7 @@ import type { ModuleRef } from '@nestjs/core';
 import { EventualInputError, wiringError, type InputIssue } from '../../errors/errors.js';
 import type { InputRecord } from '../../graph/binding.js';
 import { isThenable } from '../../async/thenable.js';
+import { isClass } from '../../keys/key.js';
 import type { HttpRequest, Parser, SchemaResult, Source } from '../handlers/from.js';
 import { pipeCall } from './pipe-call.js';
 

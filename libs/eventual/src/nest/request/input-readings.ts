@@ -55,14 +55,36 @@ export class InputReadings {
     if (lookedFor && !lookedFor.includes(asker.node) && !field?.isOfTheField) {
       // Whoever asks while this look is under way waits for it, and does not start another.
       this.absent![position] = undefined;
-      this.readings[position] = this.read(position, asker, lookedFor);
+      this.readings[position] = this.track(position, this.read(position, asker, lookedFor));
     } else {
       confirming = field?.confirm(asker.context);
-      this.readings[position] ??= this.read(position, asker, undefined);
+      this.readings[position] ??= this.track(position, this.read(position, asker, undefined));
     }
     const reading = this.readings[position];
     if (confirming) return Promise.all([confirming, reading]);
     return reading === READ ? undefined : reading;
+  }
+
+  has(position: number): boolean {
+    return this.readings[position] === READ;
+  }
+
+  /** Lets a deadline name the input, and the closing of the run end the wait for it. */
+  private track(position: number, reading: Promise<void>): Promise<void> {
+    if (reading === READ) return READ;
+    const { execution, readings } = this;
+    const done = execution.readingInput(this.sources.runner.graph.inputs[position].node);
+    const tracked = new Promise<void>((resolve, reject) => {
+      const fail = (error: unknown): void => (stop(), reject(error));
+      const unlisten = execution.onClose(() => fail(execution.cancellation()));
+      const stop = (): void => (unlisten(), done());
+      reading.then(() => {
+        if (readings[position] === tracked) readings[position] = READ;
+        stop();
+        resolve();
+      }, fail);
+    });
+    return tracked;
   }
 
   private read(position: number, asker: Asker, lookedFor: Node[] | undefined): Promise<void> {

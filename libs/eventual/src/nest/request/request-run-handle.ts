@@ -76,6 +76,19 @@ export class RequestRunHandle extends RunHandle implements MemberRun {
     this.inputs.handlerReached(context);
   }
 
+  /** After the deadline a filter can still have an input that was read, as it can what was made. */
+  override get(entryPoint: string): Promise<unknown> {
+    const { execution, graph } = this;
+    if (execution.timedOut) {
+      const node = graph.entryPoints.get(entryPoint);
+      const position = graph.inputs.findIndex((input) => input.node === node);
+      if (this.readings.has(position)) {
+        return Promise.resolve(execution.slots.values[execution.plan.roots[position]]);
+      }
+    }
+    return super.get(entryPoint);
+  }
+
   /**
    * Whoever closes the run says that its values are no longer in use. An interceptor cannot say
    * that for a handler that was given only values, so then they stay until the handler is done.

@@ -3,7 +3,7 @@ import type { OnDisconnect } from '../../declare/on-disconnect.js';
 import { EventualCancelledError } from '../../errors/errors.js';
 import type { Outcome } from '../../policies/dispose.js';
 import type { Execution } from '../../run/execution.js';
-import { DEFAULT_GRACE_PERIOD } from '../../run/run-registry.js';
+import { DEFAULT_GRACE_PERIOD } from '../../run/settings.js';
 import type { HttpRequest } from '../handlers/from.js';
 import { ClientGoneError } from './http-errors.js';
 
@@ -123,7 +123,7 @@ export class RequestRuns {
     for (const { execution } of cancelled) close(execution, 'cancelled', gone);
 
     const isIdle = (): boolean => !isHandling() && !this.owesAnswer;
-    const periods = this.members.map(({ execution }) => execution.gracePeriod);
+    const periods = this.members.map(({ execution }) => execution.settings.gracePeriod);
     let wasIdle = isIdle();
     this.idleCheck = setInterval(
       () => {
