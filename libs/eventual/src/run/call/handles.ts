@@ -128,14 +128,22 @@ async function freshValueOf(
     let left = false;
     let cancel: ((reason: unknown) => void) | undefined;
     const vital = new Set(vitalNeeds(step));
+    const withdraw = (): void => {
+      for (const [need, each] of needs) run.withdraw(need, each);
+    };
     const settle = (entry: [number, Waiter]): Promise<unknown> =>
       new Promise((resolve, reject) => {
         const { node } = run.plan.steps[entry[0]];
         const fail = (error: unknown): void => {
           if (ask) ask.endedBy ??= run.recorder!.causes!.settlementOf(node);
+          // At once: a need that tolerates this failure is about to start, for nothing.
+          left = true;
+          if (!asker.outcome) withdraw();
           reject(error);
         };
         entry[1] = { resolve, reject: vital.has(entry[0]) ? fail : resolve };
+        // An earlier need may have failed while it was being asked for.
+        if (left) return;
         if (ask) run.recorder!.causes!.asks(node, ask);
         run.request(entry[0], entry[1], context);
       });
@@ -153,7 +161,7 @@ async function freshValueOf(
       left = true;
       // The call is the ancestor's work, so a child that closes stops waiting and leaves it alone.
       if (asker.outcome) return;
-      for (const [need, each] of needs) run.withdraw(need, each);
+      withdraw();
       cancel?.(reason);
     };
   });
