@@ -1,5 +1,5 @@
 import type { GraphDescription, NodeDescription } from '../describe/description.js';
-import { isOnDemand, runPoliciesOf } from '../describe/outline.js';
+import { anchorOf, isOnDemand, runPoliciesOf } from '../describe/outline.js';
 
 type Need = NodeDescription['needs'][number];
 
@@ -7,20 +7,26 @@ type Need = NodeDescription['needs'][number];
 export function toPlanText(graph: GraphDescription): string {
   const policies = runPoliciesOf(graph);
   const heading = [graph.name + (policies.length > 0 ? ` (${policies.join(', ')})` : '')];
-  if (graph.inputs.length > 0) {
+  if (graph.isElement) {
+    heading.push(`Runs once for each element, given as ${graph.inputs[0].name}`);
+  } else if (graph.inputs.length > 0) {
     heading.push(`Inputs: ${graph.inputs.map(({ name }) => name).join(', ')}`);
   }
   const sections = goalsOf(graph).map(({ title, nodes }) => [
     title,
     ...indent(new PlanWriter(graph).write(nodes)),
   ]);
-  return [heading, ...sections]
-    .map((lines) => lines.map((line) => line.replace(/\p{Cc}/gu, ' ')).join('\n'))
-    .join('\n\n');
+  const own = [heading, ...sections].map((lines) =>
+    lines.map((line) => line.replace(/\p{Cc}/gu, ' ')).join('\n'),
+  );
+  // What an `each` runs is a part of this graph as its author wrote it.
+  const elements = graph.subcomponents.filter((child) => child.graph.isElement);
+  return [...own, ...elements.map((child) => toPlanText(child.graph))].join('\n\n');
 }
 
 function goalsOf(graph: GraphDescription): { title: string; nodes: number[] }[] {
   const { kind, entryPoints, nodes } = graph;
+  if (graph.isElement) return [{ title: 'For one element', nodes: [entryPoints[0].node] }];
   if (kind === 'boot') {
     return [
       { title: 'Every exposed value and effect', nodes: entryPoints.map(({ node }) => node) },
@@ -41,10 +47,18 @@ class PlanWriter {
   private readonly branches = new Map<string, Need>();
   /** The nodes that are more than the owners of methods. */
   private readonly askedFor: ReadonlySet<number>;
+  /** By id. Steps that share a name, as two producers may, are numbered. */
+  private readonly names = new Map<number, string>();
 
   constructor(private readonly graph: GraphDescription) {
     const needs = graph.nodes.flatMap((node) => node.needs);
     this.askedFor = new Set(needs.filter(({ form }) => form !== 'owner').map(({ node }) => node));
+    const namesakes = new Map<string, number>();
+    for (const { id, name } of graph.nodes.filter((node) => this.isStep(node))) {
+      const number = (namesakes.get(name) ?? 0) + 1;
+      namesakes.set(name, number);
+      this.names.set(id, number > 1 ? `${name} (${number})` : name);
+    }
   }
 
   write(goals: readonly number[]): string[] {
@@ -54,6 +68,10 @@ class PlanWriter {
     for (const [heading, { node, form }] of this.branches) {
       const again = form === 'provider' ? node : undefined;
       const extra = this.inOrder([node]).filter((id) => !this.certain.has(id) || id === again);
+      const isForElements = this.graph.subcomponents.some(
+        (child) => child.node === node && child.graph.isElement,
+      );
+      if (isForElements && !extra.some((id) => this.names.has(id))) continue;
       lines.push('', heading, ...indent(this.steps(extra, 'Nothing more has to run here.')));
     }
     return lines;
@@ -68,7 +86,7 @@ class PlanWriter {
       const waits = this.waitsOf(node);
       const heading = waits.length > 0 ? `After ${waits.join(', ')}` : 'At once';
       if (!groups.has(heading)) groups.set(heading, []);
-      groups.get(heading)!.push(stepLine(node));
+      groups.get(heading)!.push(this.stepLine(node));
     }
     const lines = [...groups].flatMap(([heading, steps]) => [heading, ...indent(steps)]);
     return lines.length > 0 ? lines : [otherwise];
@@ -76,13 +94,40 @@ class PlanWriter {
 
   private noteBranch(asker: NodeDescription, need: Need): void {
     const target = this.graph.nodes[need.node];
-    const heading =
-      need.form === 'child'
-        ? `If ${asker.name} starts the subcomponent ${target.name}`
-        : need.form === 'provider'
-          ? `Each time ${asker.name} calls provider(${keyOf(target)})`
-          : `Only if ${asker.name} calls lazy(${keyOf(target)})`;
-    this.branches.set(heading, need);
+    this.branches.set(this.branchHeading(asker, need.form, target), need);
+  }
+
+  private branchHeading(
+    asker: NodeDescription,
+    form: Need['form'],
+    target: NodeDescription,
+  ): string {
+    const name = this.nameOf(asker);
+    if (asker.each) return `Once, for all the elements of ${name}`;
+    if (form === 'child') return `If ${name} starts the subcomponent ${target.name}`;
+    const key = target.key === target.name ? this.nameOf(target) : keyOf(target);
+    return form === 'provider'
+      ? `Each time ${name} calls provider(${key})`
+      : `Only if ${name} calls lazy(${key})`;
+  }
+
+  private stepLine(node: NodeDescription): string {
+    const { kind, name } = node;
+    // A producer is named after its key.
+    const showsKey = (kind === 'method' || kind === 'dependency') && keyOf(node) !== name;
+    const anchor = anchorOf(node);
+    const element = this.graph.subcomponents.find((child) => child.node === anchor)?.graph;
+    const notes = [
+      ...(kind === 'borrowed' ? ['in the parent'] : []),
+      ...(element ? [`runs ${element.name} for each element`] : []),
+      ...(node.policyLabels ?? []),
+    ];
+    const makes = showsKey ? ` → ${keyOf(node)}` : '';
+    return this.nameOf(node) + makes + (notes.length > 0 ? `  (${notes.join(', ')})` : '');
+  }
+
+  private nameOf({ id, name }: NodeDescription): string {
+    return this.names.get(id) ?? name;
   }
 
   /** The steps that must have ended first, seen through collections and aliases. */
@@ -95,7 +140,7 @@ class PlanWriter {
       if (seen.has(`${id} ${form}`)) continue;
       seen.add(`${id} ${form}`);
       if (this.isStep(other)) {
-        waits.add(form === 'settled' ? `${other.name} (settled)` : other.name);
+        waits.add(form === 'settled' ? `${this.nameOf(other)} (settled)` : this.nameOf(other));
         continue;
       }
       for (const next of eagerNeeds(other))
@@ -105,7 +150,8 @@ class PlanWriter {
   }
 
   /** Whether it can take time. */
-  private isStep({ kind, id }: NodeDescription): boolean {
+  private isStep({ kind, id, each }: NodeDescription): boolean {
+    if (each) return true;
     // A component is given its singletons when it is built; the boot has to wait for them.
     if (kind === 'provider') return this.graph.kind === 'boot' && this.askedFor.has(id);
     return ['method', 'effect', 'class', 'scoped', 'dependency', 'borrowed'].includes(kind);
@@ -130,13 +176,6 @@ class PlanWriter {
 
 function eagerNeeds({ needs }: NodeDescription): Need[] {
   return needs.filter(({ form }) => !isOnDemand(form));
-}
-
-function stepLine(node: NodeDescription): string {
-  const { kind, name } = node;
-  const makes = kind === 'method' || kind === 'dependency' ? ` → ${keyOf(node)}` : '';
-  const notes = [...(kind === 'borrowed' ? ['in the parent'] : []), ...(node.policyLabels ?? [])];
-  return name + makes + (notes.length > 0 ? `  (${notes.join(', ')})` : '');
 }
 
 function keyOf({ name, key = name, mapKey }: NodeDescription): string {

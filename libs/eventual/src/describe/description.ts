@@ -22,12 +22,16 @@ export interface NodeDescription {
   readonly policies: PolicyDescriptions;
   /** The policies in a few words each, as drawings show them. Absent if there is none. */
   readonly policyLabels?: readonly string[];
+  /** For an `each`. It needs its list, and then the subcomponent that runs for each element. */
+  readonly each?: { readonly settled: boolean; readonly concurrency?: number };
 }
 
 /** A graph as plain data that survives JSON. It holds names and never values. */
 export interface GraphDescription {
   readonly name: string;
   readonly kind: 'boot' | 'component' | 'subcomponent';
+  /** Set on the subcomponent that an `each` runs for each element. */
+  readonly isElement?: true;
   readonly timeout?: number;
   readonly concurrency?: number;
   /** For the boot graph: the exposed keys and the effects. */
@@ -42,6 +46,8 @@ export function describeGraph(graph: Graph): GraphDescription {
   return {
     name: graph.name,
     kind: graph.kind,
+    // No class declares it.
+    isElement: (graph.kind === 'subcomponent' && !graph.key) || undefined,
     timeout,
     concurrency: concurrency === Infinity ? undefined : concurrency,
     entryPoints: Array.from(graph.entryPoints, ([name, node]) => ({ name, node: node.id })),
@@ -61,7 +67,9 @@ export function describeGraphs(graphs: readonly Graph[]): GraphDescription[] {
 }
 
 function describeNode(node: Node): NodeDescription {
+  const each = node.each && describeEach(node.each);
   const labels = labelPolicies(node.policies);
+  if (each?.concurrency !== undefined) labels.push(`concurrency ${each.concurrency}`);
   const part = node.binding?.part;
   return {
     id: node.id,
@@ -73,7 +81,15 @@ function describeNode(node: Node): NodeDescription {
     needs: edgesOf(node).map(([to, form]) => ({ node: to.id, form })),
     policies: describePolicies(node.policies),
     policyLabels: labels.length > 0 ? labels : undefined,
+    each,
   };
+}
+
+function describeEach({
+  settled,
+  concurrency,
+}: NonNullable<Node['each']>): NodeDescription['each'] {
+  return { settled, concurrency: concurrency === Infinity ? undefined : concurrency };
 }
 
 function edgesOf(node: Node): [Node, EdgeForm][] {

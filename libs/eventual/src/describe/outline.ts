@@ -46,7 +46,8 @@ export function isOnDemand(form: EdgeForm): boolean {
 
 /**
  * A graph as every drawing shows it. The plumbing is left out: adapters, and the objects that
- * only hold methods, whose arrows would outnumber all the others.
+ * only hold methods, whose arrows would outnumber all the others. An `each` and the subcomponent
+ * of its elements are one box.
  */
 export function outline(graph: GraphDescription): Outline {
   const { nodes } = graph;
@@ -57,13 +58,21 @@ export function outline(graph: GraphDescription): Outline {
   const isPassedThrough = ({ id, kind, needs }: NodeDescription): boolean =>
     kind === 'adapter' && needs.length === 1 && !entryPoints.has(id);
 
+  const anchors = new Set(nodes.flatMap((node) => anchorOf(node) ?? []));
+  const drawn = nodes.filter((node) => !isPassedThrough(node) && !anchors.has(node.id));
+
   const arrows = new Map<string, Arrow>();
-  for (const node of nodes.filter((each) => !isPassedThrough(each))) {
-    for (const need of node.needs) {
+  for (const node of drawn) {
+    const needs = node.needs.flatMap((need) =>
+      anchors.has(need.node) ? nodes[need.node].needs : need,
+    );
+    for (const need of needs) {
       let from = nodes[need.node];
       while (isPassedThrough(from)) from = nodes[from.needs[0].node];
       if (need.form === 'owner' && from.needs.length === 0) continue;
-      const arrow = { from: from.id, to: node.id, form: need.form };
+      // The list of an `each` is among what its elements borrow, too.
+      const form = node.each ? 'value' : need.form;
+      const arrow = { from: from.id, to: node.id, form };
       arrows.set(Object.values(arrow).join(), arrow);
     }
   }
@@ -72,8 +81,8 @@ export function outline(graph: GraphDescription): Outline {
     (kind === 'module' || kind === 'provider') && !used.has(id) && !entryPoints.has(id);
 
   const inputs = new Map(graph.inputs.map(({ name, node }) => [node, name]));
-  const boxes = nodes
-    .filter((node) => !isPassedThrough(node) && !isOnlyAnOwner(node))
+  const boxes = drawn
+    .filter((node) => !isOnlyAnOwner(node))
     .map((node) => ({
       id: node.id,
       ...caption(node, inputs.get(node.id)),
@@ -84,15 +93,22 @@ export function outline(graph: GraphDescription): Outline {
   return { boxes, arrows: [...arrows.values()] };
 }
 
+/** For an `each`: the id of the subcomponent that runs for each element. */
+export function anchorOf({ each, needs }: NodeDescription): number | undefined {
+  return each && needs.find(({ form }) => form === 'child')?.node;
+}
+
 function caption(
-  { kind, name, key, mapKey }: NodeDescription,
+  { kind, name, key, mapKey, each }: NodeDescription,
   input: string | undefined,
 ): Pick<Box, 'role' | 'title' | 'subtitle'> {
   const title = key === undefined ? name : mapKey === undefined ? key : `${key}[${mapKey}]`;
+  if (each) return { role: 'subcomponent', title: name, subtitle: 'a run for each element' };
   switch (kind) {
     case 'method':
     case 'class':
-      return { role: 'method', title, subtitle: name };
+      // A producer is named after its key.
+      return { role: 'method', title, subtitle: name === title ? '' : name };
     case 'effect':
       return { role: 'method', title: name.slice(name.indexOf('.') + 1), subtitle: name };
     case 'input':
