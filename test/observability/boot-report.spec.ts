@@ -1,4 +1,4 @@
-import { expect, it } from '@jest/globals';
+import { expect, it, jest } from '@jest/globals';
 import { Module } from '@nestjs/common';
 import {
   Eventually,
@@ -110,6 +110,29 @@ it('does not blame a lazy need for the time before it was asked for', async () =
   };
   expect(await reportOf(methods, {}, ['index'])).toEqual([
     'Booted 2 methods in 520 ms. Critical path: App.index 20 ms → App.search 500 ms',
+  ]);
+});
+
+it('keeps a slow need of a method that works a while and then calls a lazy one', async () => {
+  const methods: Methods = {
+    user: [800],
+    extra: [20],
+    page: [(_: unknown, extra: () => unknown) => after(30).then(extra), 'user', lazy(key('extra'))],
+  };
+  const [report] = await reportOf(methods, { report: 'table' }, ['user', 'extra']);
+  expect(report.split('\n')).toEqual([
+    'Booted 3 methods in 850 ms. Critical path: App.user 800 ms → App.extra 20 ms → App.page 30 ms',
+    '       own    waiting    method (* on the critical path)',
+    '    800 ms       0 ms  * App.user',
+    '     30 ms     820 ms  * App.page',
+    '     20 ms       0 ms  * App.extra',
+  ]);
+});
+
+it('blames a method that kept the thread from the others', async () => {
+  const methods: Methods = { parse: [() => void jest.advanceTimersByTime(400)], database: [50] };
+  expect(await reportOf(methods)).toEqual([
+    'Booted 2 methods in 450 ms. Critical path: App.parse 400 ms → App.database 50 ms',
   ]);
 });
 

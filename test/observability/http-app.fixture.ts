@@ -2,10 +2,13 @@ import { Module, type INestApplication, type ModuleMetadata } from '@nestjs/comm
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { NodeAdapter } from '@nestjs/platform-node';
 import { EventualModule, type EventualRootOptions } from 'nestjs-eventual';
 import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 
-export const PLATFORMS = ['Fastify', 'Express'] as const;
+export const PLATFORMS = ['Fastify', 'Express', 'Node'] as const;
+
+const ADAPTERS = { Fastify: FastifyAdapter, Express: ExpressAdapter, Node: NodeAdapter };
 
 interface Setup extends ModuleMetadata {
   readonly root?: EventualRootOptions;
@@ -22,7 +25,7 @@ export async function serve(
     imports: [EventualModule.forRoot({ shutdownTimeout: 0, ...root }), ...imports],
   })
   class AppModule {}
-  const adapter = platform === 'Fastify' ? new FastifyAdapter() : new ExpressAdapter();
+  const adapter = new ADAPTERS[platform]();
   const options = { logger: false, abortOnError: false, forceCloseConnections: true } as const;
   const app = closeAfterTest(await NestFactory.create(AppModule, adapter, options));
   await prepare?.(app);

@@ -85,7 +85,8 @@ describe('the waterfall', () => {
   it('explains a line by the class and code of its error, and shows no value', async () => {
     const page = await openPage((await inspected()).url);
     await openRun(page, 'Trip');
-    for (const summary of await page.locator('summary').all()) await summary.click();
+    for (const summary of await page.locator('details:not(.child-run) > summary').all())
+      await summary.click();
 
     expect(await line(page, '.rate').locator('dd').allTextContents()).toEqual([
       'TripProducers.rate',
@@ -168,7 +169,7 @@ it('can be used by keyboard alone', async () => {
   };
   const tabTo = async (selector: string) => {
     for (
-      let left = 15;
+      let left = 25;
       left > 0 && (await page.locator(`${selector}:focus`).count()) === 0;
       left--
     ) {

@@ -11,7 +11,9 @@ import { createApp, rejectionOf } from '../../libs/eventual/test-support/harness
 import { PLATFORMS, serve } from './http-app.fixture.js';
 import { Infrastructure, Trip } from './trip.fixture.js';
 
-const PATHS = ['', '/graphs', '/runs', '/runs/1'].map((path) => `/eventual${path}`);
+const PATHS = ['', '/graphs', '/runs', '/kept', '/statistics', '/runs/1'].map(
+  (path) => `/eventual${path}`,
+);
 
 describe.each(PLATFORMS)('on %s, the inspector', (platform) => {
   async function client(options?: InspectorOptions, prepare?: (app: INestApplication) => unknown) {
@@ -41,6 +43,21 @@ describe.each(PLATFORMS)('on %s, the inspector', (platform) => {
       `default-src 'none'; script-src 'sha256-${hash}'`,
     );
     expect(script).toContain('Copyright (c) 2012-2014 Chris Pettitt');
+  });
+
+  it('is found with a slash at the end too, below a prefix and with its query', async () => {
+    const guard = {
+      canActivate: (context: ExecutionContext) =>
+        context.switchToHttp().getRequest().query.key === 'open',
+    };
+    const http = await client({ guards: [guard] }, (app) => app.setGlobalPrefix('api'));
+    await http
+      .get('/api/eventual/?key=open')
+      .redirects(1)
+      .expect(200)
+      .expect('Content-Type', /^text\/html/);
+    await http.get('/api/eventual/').redirects(1).expect(403);
+    await http.get('/other/eventual/').expect(404);
   });
 
   it('describes the boot graph and each component', async () => {
@@ -73,7 +90,7 @@ describe.each(PLATFORMS)('on %s, the inspector', (platform) => {
     }
     const http = await client({ guards: [Operators], imports: [PasswordModule] });
     for (const path of PATHS) await http.get(path).expect(403);
-    for (const path of PATHS.slice(0, 3))
+    for (const path of PATHS.slice(0, -1))
       await http.get(path).set('Authorization', 'sesame').expect(200);
   });
 

@@ -1,9 +1,6 @@
-import { afterEach, beforeEach, describe, expect, it } from '@jest/globals';
-import { context, metrics, SpanStatusCode, trace } from '@opentelemetry/api';
-import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
-import { MeterProvider, MetricReader, type Histogram } from '@opentelemetry/sdk-metrics';
-import { BasicTracerProvider, InMemorySpanExporter } from '@opentelemetry/sdk-trace-base';
-import { SimpleSpanProcessor, type ReadableSpan } from '@opentelemetry/sdk-trace-base';
+import { describe, expect, it } from '@jest/globals';
+import { SpanStatusCode, trace } from '@opentelemetry/api';
+import type { Histogram } from '@opentelemetry/sdk-metrics';
 import { EventualBuilder, lazy, ProducerModule, Produces } from 'nestjs-eventual';
 import { ProductionComponent, token, type Lazy } from 'nestjs-eventual';
 import { createOpenTelemetryMonitor, OpenTelemetryModule } from 'nestjs-eventual/otel';
@@ -13,54 +10,17 @@ import {
   flush,
 } from '../../libs/eventual/test-support/harness.fixture.js';
 import { onFakeClock } from './clock.fixture.js';
+import { lineage, points, reader, spanNamed, spans } from './telemetry.fixture.js';
 import { Infrastructure, SECRET, Trip } from './trip.fixture.js';
-
-class Reader extends MetricReader {
-  protected async onShutdown() {}
-  protected async onForceFlush() {}
-}
-
-let exporter: InMemorySpanExporter;
-let reader: Reader;
-
-beforeEach(() => {
-  exporter = new InMemorySpanExporter();
-  reader = new Reader();
-  context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
-  const spanProcessors = [new SimpleSpanProcessor(exporter)];
-  trace.setGlobalTracerProvider(new BasicTracerProvider({ spanProcessors }));
-  metrics.setGlobalMeterProvider(new MeterProvider({ readers: [reader] }));
-});
-
-afterEach(() => [context, trace, metrics].forEach((api) => api.disable()));
 
 function inSpan<T>(name: string, work: () => Promise<T>): Promise<T> {
   return trace.getTracer('test').startActiveSpan(name, (span) => work().finally(() => span.end()));
-}
-
-const spans = () => exporter.getFinishedSpans();
-const spanNamed = (name: string) => spans().find((span) => span.name === name)!;
-
-/** The names of a span and its ancestors, outermost first. */
-function lineage(span: ReadableSpan): string {
-  const parent = spans().find(
-    (each) => each.spanContext().spanId === span.parentSpanContext?.spanId,
-  );
-  return parent ? `${lineage(parent)} > ${span.name}` : span.name;
 }
 
 async function planTrip(traveller = SECRET) {
   const app = await createApp({ imports: [OpenTelemetryModule], providers: Trip.providers });
   const produce = () => Promise.allSettled([app.get(Trip).produce('offer', { traveller })]);
   await onFakeClock(() => inSpan('request', produce));
-}
-
-async function points<Value>(name: string) {
-  const { resourceMetrics } = await reader.collect();
-  const metric = resourceMetrics.scopeMetrics[0].metrics.find(
-    (each) => each.descriptor.name === name,
-  );
-  return metric!.dataPoints.map(({ attributes, value }) => ({ attributes, value: value as Value }));
 }
 
 describe('spans', () => {

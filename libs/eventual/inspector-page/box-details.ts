@@ -22,6 +22,7 @@ export function boxDetails(
   return [
     html('h2', {}, box.title),
     html('p', { class: 'muted' }, box.subtitle),
+    html('p', {}, box.time?.text),
     html(
       'p',
       {},

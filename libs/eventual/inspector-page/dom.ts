@@ -1,5 +1,5 @@
 type Attributes = Readonly<Record<string, string | number | undefined>>;
-type Child = Node | string | false | undefined;
+export type Child = Node | string | false | undefined;
 
 /** Every string becomes a text node. Nothing on the page is ever parsed as markup. */
 export function html<Tag extends keyof HTMLElementTagNameMap>(
@@ -29,6 +29,25 @@ export function checkbox(label: string, on: boolean, changed: (on: boolean) => v
   input.checked = on;
   input.addEventListener('change', () => changed(input.checked));
   return html('label', { class: 'check' }, input, label);
+}
+
+export function searchBox(
+  label: string,
+  text: string,
+  changed: (text: string) => void,
+): HTMLInputElement {
+  const input = html('input', { type: 'search', placeholder: label, 'aria-label': label });
+  input.value = text;
+  input.addEventListener('input', () => changed(input.value));
+  return input;
+}
+
+/** A number with a bar beside it. `share` is the bar's length, from 0 to 1. */
+export function metered(text: string, share: number | undefined): HTMLElement[] {
+  const meter = html('span', { class: 'meter' });
+  meter.hidden = !share;
+  meter.style.setProperty('--share', String(share));
+  return [html('span', {}, text), meter];
 }
 
 export function tag(text: string, tone = ''): HTMLElement {

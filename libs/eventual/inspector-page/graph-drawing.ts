@@ -32,11 +32,24 @@ export function draw(layout: Layout): Drawing {
 function drawBox(box: PlacedBox): SVGGElement {
   const { x, y, width, height, role, lines } = box;
   const isEntryPoint = box.entryPoints.length > 0;
-  const description = [box.title, box.subtitle, ...box.policies, isEntryPoint && 'entry point'];
+  const description = [
+    box.title,
+    box.subtitle,
+    ...box.policies,
+    isEntryPoint && 'entry point',
+    box.time?.text,
+    box.time?.tone === 'critical' && 'on the critical path',
+  ];
   return svg(
     'g',
     {
-      class: classes('box', role, isEntryPoint && 'entry', !box.reached && 'unreached'),
+      class: classes(
+        'box',
+        role,
+        isEntryPoint && 'entry',
+        !box.reached && 'unreached',
+        box.time?.tone,
+      ),
       transform: `translate(${x - width / 2} ${y - height / 2})`,
       role: 'button',
       tabindex: -1,

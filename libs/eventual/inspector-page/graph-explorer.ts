@@ -1,7 +1,7 @@
-import type { Outline } from '../src/describe/outline.js';
 import { boxDetails } from './box-details.js';
 import { draw, type Drawing } from './graph-drawing.js';
 import { layOut, type Layout, type PlacedBox, type Point } from './graph-layout.js';
+import type { TimedOutline } from './graph-layout.js';
 import { roomOf, Viewport } from './viewport.js';
 
 const DIRECTIONS: Record<string, Point | undefined> = {
@@ -19,7 +19,7 @@ export class GraphExplorer {
   private selected: PlacedBox | undefined;
 
   constructor(
-    outline: Outline,
+    outline: TimedOutline,
     frame: HTMLElement,
     private readonly panel: HTMLElement,
   ) {

@@ -11,8 +11,17 @@ export interface Size {
   readonly height: number;
 }
 
+/** What a box's method did in one run. */
+export interface BoxTime {
+  readonly text: string;
+  readonly tone: 'critical' | 'failed' | 'ran' | 'idle';
+}
+
+export type TimedBox = Box & { readonly time?: BoxTime };
+export type TimedOutline = Omit<Outline, 'boxes'> & { readonly boxes: readonly TimedBox[] };
+
 /** `x` and `y` are those of its centre. */
-export type PlacedBox = Box & Point & Size & { readonly lines: readonly Line[] };
+export type PlacedBox = TimedBox & Point & Size & { readonly lines: readonly Line[] };
 export type PlacedArrow = Arrow & { readonly points: readonly Point[] };
 
 export interface Layout extends Size {
@@ -27,13 +36,14 @@ interface Line {
 }
 
 /** As in graph.css. */
-const FONTS = { title: '600 13px', subtitle: '11px', policies: '500 11px' };
+const FONTS = { title: '600 13px', subtitle: '11px', policies: '500 11px', time: '600 12px' };
 export const LINE_HEIGHT = 15;
 export const PADDING = { x: 12, y: 8 };
 const WIDEST_TEXT = 230;
+const LONGEST_POLICY_LINE = 24;
 
 /** Lays the graph out downwards or to the right, whichever shows it larger in `room`. */
-export function layOut({ boxes, arrows }: Outline, room: Size): Layout {
+export function layOut({ boxes, arrows }: TimedOutline, room: Size): Layout {
   const measure = textMeasure();
   const sized = boxes.map((box) => {
     const lines = linesOf(box).map((line) => shorten(line, measure));
@@ -82,15 +92,26 @@ function place(
   };
 }
 
-function linesOf({ title, subtitle, policies }: Box): Line[] {
+function linesOf({ title, subtitle, policies, time }: TimedBox): Line[] {
   // Most methods are named after their key, which need not be said twice.
   const repeats = subtitle.endsWith(`.${title}`);
   const lines: Line[] = [
     { kind: 'title', text: title },
     { kind: 'subtitle', text: repeats ? subtitle.slice(0, -title.length - 1) : subtitle },
-    { kind: 'policies', text: policies.join(' · ') },
+    ...(time ? [{ kind: 'time', text: time.text } as const] : policyLines(policies)),
   ];
   return lines.filter(({ text }) => text !== '');
+}
+
+/** A wide box widens its whole rank, so a long list of policies takes several lines. */
+function policyLines(policies: readonly string[]): Line[] {
+  const texts: string[] = [];
+  for (const policy of policies) {
+    const joined = `${texts.at(-1)} · ${policy}`;
+    if (texts.length > 0 && joined.length <= LONGEST_POLICY_LINE) texts[texts.length - 1] = joined;
+    else texts.push(policy);
+  }
+  return texts.map((text) => ({ kind: 'policies', text }));
 }
 
 /** Cuts the middle out, as both the class and the method tell names apart. */

@@ -1,8 +1,9 @@
 import type { GraphDescription } from '../src/describe/description.js';
-import { outline, runPoliciesOf } from '../src/describe/outline.js';
-import { button, html, tag } from './dom.js';
+import { outline, runPoliciesOf, type Box } from '../src/describe/outline.js';
+import { button, html, searchBox, tag } from './dom.js';
 import { count, graphName } from './format.js';
 import { GraphExplorer } from './graph-explorer.js';
+import type { BoxTime } from './graph-layout.js';
 
 /** Dagre recurses over the graph, and past this keeps the page busy for many seconds. */
 const MOST_BOXES = 1_000;
@@ -17,8 +18,26 @@ const LEGEND = [
   ['settled', 'Settled'],
 ];
 
-export function graphView(graph: GraphDescription, leaving: AbortSignal): HTMLElement {
-  const shape = outline(graph);
+const RUN_LEGEND = [
+  ['critical', 'Critical path'],
+  ['failed', 'Failed or fell back'],
+  ['idle', 'Did not run'],
+];
+
+/** One run, to show on its graph. */
+export interface Overlay {
+  /** In place of the facts about the graph. */
+  readonly caption: HTMLElement;
+  timeOf(box: Box): BoxTime | undefined;
+}
+
+export function graphView(
+  graph: GraphDescription,
+  leaving: AbortSignal,
+  overlay?: Overlay,
+): HTMLElement {
+  const { boxes, arrows } = outline(graph);
+  const shape = { arrows, boxes: boxes.map((box) => ({ ...box, time: overlay?.timeOf(box) })) };
   const frame = html('div', { class: 'frame', tabindex: -1 });
   const panel = html('aside', { 'aria-label': 'The selected box', hidden: '' });
   const controls = html('div', { class: 'controls' });
@@ -44,17 +63,17 @@ export function graphView(graph: GraphDescription, leaving: AbortSignal): HTMLEl
     'div',
     { class: 'title' },
     html('h1', {}, graphName(graph)),
-    graph.kind !== 'boot' && tag(graph.kind),
+    graph.kind !== 'boot' && tag(graph.isElement ? 'for each element' : graph.kind),
   );
   const summary = html('p', { class: 'facts' }, [...facts, ...runPoliciesOf(graph)].join(' · '));
-  const legend = LEGEND.map(([kind, text]) =>
+  const legend = (overlay ? [...RUN_LEGEND, ...LEGEND.slice(2)] : LEGEND).map(([kind, text]) =>
     html('li', {}, html('span', { class: `sample ${kind}` }), text),
   );
   const hint = html('li', { class: 'hint' }, 'Arrow keys move, Enter selects, + and − zoom');
   return html(
     'div',
     { class: 'view' },
-    html('header', {}, html('div', {}, title, summary), controls),
+    html('header', {}, html('div', {}, title, overlay?.caption ?? summary), controls),
     html('div', { class: 'card graph' }, frame, panel),
     html('ul', { class: 'legend' }, ...legend, hint),
   );
@@ -70,12 +89,10 @@ function operate(explorer: GraphExplorer, controls: HTMLElement, frame: HTMLElem
     if (!ctrlKey && !metaKey) shortcuts[key]?.();
   });
 
-  const label = 'Find a key or method';
-  const search = html('input', { type: 'search', placeholder: label, 'aria-label': label });
   const found = html('span', { class: 'muted', role: 'status' });
-  search.addEventListener('input', () => {
-    const matches = explorer.find(search.value);
-    found.textContent = search.value.trim() && count(matches.length, 'match', 'matches');
+  const search = searchBox('Find a key or method', '', (text) => {
+    const matches = explorer.find(text);
+    found.textContent = text.trim() && count(matches.length, 'match', 'matches');
   });
   search.addEventListener('keydown', ({ key }) => {
     const [match] = key === 'Enter' ? explorer.find(search.value) : [];

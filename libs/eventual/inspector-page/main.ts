@@ -4,13 +4,18 @@ import { html } from './dom.js';
 import { graphView } from './graph-view.js';
 import { graphLinks, showNavigation } from './navigation.js';
 import { runListView } from './run-list-view.js';
+import { runGraphView } from './run-graph-view.js';
 import { runView } from './run-view.js';
+import { methodsView, routesView, routeView } from './statistics-views.js';
 import './styles/index.css';
 
 const main = document.querySelector('main')!;
 let leaving = new AbortController();
 
-/** The addresses are `#/runs`, `#/runs/ID` and `#/graphs/NAME`. */
+/**
+ * The addresses are `#/runs`, `#/runs/ID`, `#/runs/ID/graphs/NAME`, `#/routes`,
+ * `#/routes/COMPONENT/ROUTE`, `#/methods` and `#/graphs/NAME`.
+ */
 async function route(moveFocus: boolean): Promise<void> {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
@@ -30,8 +35,13 @@ async function viewFor(hash: string, signal: AbortSignal): Promise<HTMLElement> 
     const link = links.find(({ href }) => href === hash);
     return link ? graphView(link.graph, signal) : notice('The application has no such graph.');
   }
-  const id = /^#\/runs\/(\d+)$/.exec(hash)?.[1];
-  return id ? runView(await fetchRun(Number(id)), links) : runListView(signal);
+  if (hash === '#/methods') return methodsView(signal);
+  if (hash === '#/routes') return routesView(signal);
+  if (hash.startsWith('#/routes/')) return routeView(hash, signal);
+  const [, id, graph] = /^#\/runs\/(\d+)(\/graphs\/.+)?$/.exec(hash) ?? [];
+  if (!id) return runListView(signal);
+  const run = await fetchRun(Number(id));
+  return graph ? runGraphView(run, links, hash, signal) : runView(run, links);
 }
 
 function notice(message: string): HTMLElement {

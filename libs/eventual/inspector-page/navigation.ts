@@ -27,7 +27,9 @@ export function showNavigation(links: readonly GraphLink[], hash: string): void 
     .querySelector('nav')!
     .replaceChildren(
       html('div', { class: 'brand' }, logo(), 'Eventual'),
-      link('#/runs', 'Recent runs', !hash.startsWith('#/graphs/')),
+      link('#/runs', 'Recent runs', !/^#\/(graphs|routes|methods)/.test(hash)),
+      link('#/routes', 'Routes', hash.startsWith('#/routes')),
+      link('#/methods', 'Methods', hash === '#/methods'),
       html('div', { class: 'caption' }, 'Graphs'),
       ...links.map(({ graph, href }) => link(href, graphName(graph), href === hash, graph.kind)),
     );

@@ -3,7 +3,10 @@
  * Returns what to call whenever the items have changed.
  */
 export function rove(list: HTMLElement, selector: string): () => void {
-  const items = (): HTMLElement[] => [...list.querySelectorAll<HTMLElement>(selector)];
+  const items = (): HTMLElement[] =>
+    [...list.querySelectorAll<HTMLElement>(selector)].filter(
+      (item) => !list.isConnected || item.checkVisibility(),
+    );
   const makeStop = (stop: unknown): void => {
     for (const item of items()) item.tabIndex = item === stop ? 0 : -1;
   };
@@ -16,5 +19,5 @@ export function rove(list: HTMLElement, selector: string): () => void {
     event.preventDefault();
     all[to]?.focus();
   });
-  return () => makeStop(items()[0]);
+  return () => makeStop(items().find((item) => item === document.activeElement) ?? items()[0]);
 }

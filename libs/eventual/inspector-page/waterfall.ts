@@ -1,29 +1,47 @@
-import type { Stretch, Timeline } from '../src/inspect/timeline.js';
-import { callDetails, callTags, ownTime, startOf, type Row } from './call-text.js';
+import type { Row, Stretch, Timeline } from '../src/inspect/timeline.js';
+import { callDetails, callTags, startOf, waitsWithin, waitText } from './call-text.js';
 import { classes, html, tag } from './dom.js';
-import { count, duration } from './format.js';
+import { duration } from './format.js';
+import { isOnPath } from './run-graph-view.js';
 import type { TimeScale } from './time-scale.js';
 
+/** More runs than this of one subcomponent are folded into one line. */
+const FEW = 3;
+
+export interface Showing {
+  readonly scale: TimeScale;
+  readonly criticalOnly: boolean;
+}
+
 /** A line for each call, in the order they started, with each child run where it began. */
-export function waterfallRows(
-  run: Timeline,
-  scale: TimeScale,
-  criticalOnly: boolean,
-  depth = 0,
-): HTMLElement[] {
+export function waterfallRows(run: Timeline, showing: Showing, depth = 0): HTMLElement[] {
+  const { scale, criticalOnly } = showing;
   const calls = run.rows
     .filter((row) => row.critical || !criticalOnly)
-    .map((row) => ({ at: startOf(row) ?? Infinity, lines: [callLine(row, scale, depth)] }));
-  const children = run.children
-    .filter((child) => !criticalOnly || child.rows.some((row) => row.critical))
-    .map((child) => ({
+    .map((row) => ({ at: startOf(row) ?? Infinity, line: callLine(row, scale, depth) }));
+  const shown = run.children.filter((child) => !criticalOnly || isOnPath(child));
+  const children = [...Map.groupBy(shown, ({ name }) => name).values()].flatMap((siblings) => {
+    const apart = siblings.length > FEW ? notable(siblings) : siblings;
+    const rest = siblings.filter((child) => !apart.includes(child));
+    const lines = apart.map((child) => ({
       at: child.start,
-      lines: [
-        childLine(child, scale, depth),
-        ...waterfallRows(child, scale, criticalOnly, depth + 1),
-      ],
+      line: childLine(child, showing, depth, true),
     }));
-  return [...calls, ...children].sort((a, b) => a.at - b.at || 0).flatMap(({ lines }) => lines);
+    if (rest.length === 0) return lines;
+    // After those that stand apart, or "more" would come first.
+    const at = Math.max(rest[0].start, apart.at(-1)?.start ?? 0);
+    return [...lines, { at, line: groupLine(rest, apart.length > 0, showing, depth) }];
+  });
+  return [...calls, ...children].sort((a, b) => a.at - b.at || 0).map(({ line }) => line);
+}
+
+/** Of many children: one on the critical path, and one that failed. */
+function notable(siblings: readonly Timeline[]): Timeline[] {
+  const picked = [
+    siblings.findLast(isOnPath),
+    siblings.find(({ outcome }) => outcome === 'failed'),
+  ];
+  return siblings.filter((child) => picked.includes(child));
 }
 
 function callLine(row: Row, scale: TimeScale, depth: number): HTMLElement {
@@ -36,50 +54,104 @@ function callLine(row: Row, scale: TimeScale, depth: number): HTMLElement {
     html('span', { class: 'name' }, row.name.slice(dot)),
     ...callTags(row),
   );
-  const own = ownTime(row);
+  const { own } = row;
   const worked = row.stretches.filter(({ kind }) => kind !== 'disposal');
   const track = html(
     'span',
     { class: 'track' },
     // Under the attempts, so that it also shows the pauses between them.
-    scale.bar('wait', row.requested, worked.at(-1)?.start ?? row.end),
-    ...row.stretches.map((each) => scale.bar(toneOf(each, row.critical), each.start, each.end)),
+    titled(
+      scale.bar('wait', row.requested, worked.at(-1)?.start ?? row.end),
+      row.waits.map((wait) => `Waited ${waitText(wait)}`).join('\n'),
+    ),
+    ...row.stretches.map((each) =>
+      scale.bar(classes(toneOf(each, row.critical), each.hedge && 'hedge'), each.start, each.end),
+    ),
+    ...waitsWithin(row).map((wait) =>
+      titled(scale.bar('blocked', wait.start, wait.end), `Waited ${waitText(wait)}`),
+    ),
   );
   const time = html('span', { class: 'time' }, own === undefined ? '–' : duration(own));
   const kind = classes(row.critical && 'on-path', worked.length === 0 && 'idle');
-  return line(kind, depth, [label, time, track], () => callDetails(row));
+  return line(kind, depth, [label, time, track], () => {
+    const items = callDetails(row).flatMap(([term, text]) => [
+      html('dt', {}, term),
+      html('dd', {}, text),
+    ]);
+    return [html('dl', {}, ...items)];
+  });
 }
 
-function childLine(child: Timeline, scale: TimeScale, depth: number): HTMLElement {
-  const label = html(
-    'span',
-    { class: 'label', title: child.name },
-    html('span', { class: 'name' }, child.name),
-    tag('child run'),
+function childLine(
+  child: Timeline,
+  showing: Showing,
+  depth: number,
+  unfolded: boolean,
+): HTMLElement {
+  const cells = foldCells(child.name, child.start, child.duration, showing.scale, [
+    tag(child.isElement ? 'element' : 'child run'),
     child.outcome !== 'succeeded' && tag(child.outcome, child.outcome),
-  );
-  const time = html('span', { class: 'time' }, duration(child.duration));
-  const bar = scale.bar('child', child.start, child.start + child.duration);
-  return line('child-run', depth, [label, time, html('span', { class: 'track' }, bar)], () => [
-    ['Run', `#${child.id}, ${child.outcome}`],
-    ['Size', count(child.calls, 'method')],
   ]);
+  return line('child-run', depth, cells, () => waterfallRows(child, showing, depth + 1), unfolded);
 }
 
+function groupLine(
+  runs: readonly Timeline[],
+  more: boolean,
+  showing: Showing,
+  depth: number,
+): HTMLElement {
+  const [{ name, start, isElement }] = runs;
+  const end = Math.max(...runs.map((run) => run.start + run.duration));
+  const failed = runs.filter(({ outcome }) => outcome === 'failed').length;
+  const cells = foldCells(name, start, end - start, showing.scale, [
+    tag(`${runs.length}${more ? ' more' : ''} ${isElement ? 'elements' : 'child runs'}`),
+    failed > 0 && tag(`${failed} failed`, 'failed'),
+  ]);
+  return line('child-run', depth, cells, () =>
+    runs.map((run) => childLine(run, showing, depth + 1, false)),
+  );
+}
+
+function foldCells(
+  name: string,
+  start: number,
+  time: number,
+  scale: TimeScale,
+  tags: (HTMLElement | false)[],
+): HTMLElement[] {
+  return [
+    html(
+      'span',
+      { class: 'label', title: name },
+      html('span', { class: 'fold' }),
+      html('span', { class: 'name' }, name),
+      ...tags,
+    ),
+    html('span', { class: 'time' }, duration(time)),
+    html('span', { class: 'track' }, scale.bar('child', start, start + time)),
+  ];
+}
+
+/** What is inside is made when the line is first unfolded, since a run may have thousands. */
 function line(
   kind: string,
   depth: number,
   cells: HTMLElement[],
-  facts: () => [term: string, text: string][],
+  inside: () => HTMLElement[],
+  unfolded = false,
 ): HTMLElement {
   const details = html('details', { class: kind }, html('summary', { class: 'row' }, ...cells));
   details.style.setProperty('--depth', String(depth));
-  const explain = (): void => {
-    const items = facts().flatMap(([term, text]) => [html('dt', {}, term), html('dd', {}, text)]);
-    details.append(html('dl', {}, ...items));
-  };
-  details.addEventListener('toggle', explain, { once: true });
+  details.open = unfolded;
+  if (unfolded) details.append(...inside());
+  else details.addEventListener('toggle', () => details.append(...inside()), { once: true });
   return details;
+}
+
+function titled(element: HTMLElement, title: string): HTMLElement {
+  element.title = title;
+  return element;
 }
 
 function toneOf({ kind, outcome }: Stretch, critical: boolean): string {

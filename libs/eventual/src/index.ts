@@ -68,6 +68,7 @@ export type { CheckedParameterDecorator } from './nest/request/produced.decorato
 
 // Monitors
 export type { EventualEvent, MethodInfo, Monitor, RunInfo } from './run/monitor/events.js';
+export type { EventualDetail } from './run/monitor/events.js';
 export type { GraphDescription, NodeDescription } from './describe/description.js';
 
 // Errors

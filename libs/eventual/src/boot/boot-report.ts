@@ -1,12 +1,12 @@
-import { criticalPath, type Timing } from '../describe/critical-path.js';
-import type { GraphDescription } from '../describe/description.js';
-import type { EventualEvent, Monitor } from '../run/monitor/events.js';
+import { PathFinder, type PathStep } from '../run/monitor/critical-path.js';
+import type { EventualDetail, EventualEvent, MethodInfo, Monitor } from '../run/monitor/events.js';
 import type { Log } from '../run/monitor/log.js';
+import { timeCovered, type Interval } from '../run/monitor/intervals.js';
 
 const MOST_STEPS_SHOWN = 6;
 
 interface Row {
-  readonly node: number;
+  readonly method: MethodInfo;
   readonly own: number;
   readonly waited: number;
   readonly failed: boolean;
@@ -14,6 +14,7 @@ interface Row {
 
 interface Step {
   readonly name: string;
+  readonly method: MethodInfo | undefined;
   /** How much of the boot's time it answers for. */
   readonly time: number;
 }
@@ -21,77 +22,96 @@ interface Step {
 /** Logs how long the boot took and which methods it was waiting for. */
 export class BootReport implements Monitor {
   private readonly rows: Row[] = [];
-  private readonly timings: Timing[] = [];
+  private readonly waits = new Map<MethodInfo, Interval[]>();
+  /** Unset once the report is written, since the boot's run lasts as long as the process. */
+  private finder: PathFinder | undefined = new PathFinder(Infinity);
 
   constructor(
     private readonly style: 'summary' | 'table',
     private readonly log: Log,
   ) {}
 
-  /** A Nest provider that the graph needs is ready. It is no method, so no event says so. */
-  provided(node: number): void {
-    this.timings.push({ node, end: performance.now() });
-  }
-
   onEvent(event: EventualEvent): void {
-    if (event.type === 'run.ready') {
-      this.write(event.run.graph, event.at - event.duration, event.duration);
-    } else if (event.type === 'method.succeeded' || event.type === 'method.failed') {
-      const failed = event.type === 'method.failed';
-      if (event.call > 0 || (failed && event.late)) return;
-      const { method, at, duration, waited } = event;
-      this.rows.push({ node: method.id, own: duration, waited, failed });
-      this.timings.push({ node: method.id, start: at - duration, end: at });
+    const { finder } = this;
+    if (!finder) return;
+    finder.onEvent(event);
+    switch (event.type) {
+      case 'run.ready':
+        this.finder = undefined;
+        return this.write(finder.path(), event.duration);
+      case 'method.succeeded':
+        return this.addRow(event, false);
+      case 'method.failed':
+        return event.late ? undefined : this.addRow(event, true);
+      case 'run.started':
+      case 'run.closed':
+      case 'method.requested':
+      case 'method.started':
+      case 'method.timedOut':
+      case 'method.retried':
+      case 'method.fellBack':
+      case 'method.skipped':
+      case 'method.cancelled':
+      case 'method.disposed':
+        return;
     }
   }
 
-  private write(graph: GraphDescription, start: number, total: number): void {
-    const path = criticalPath(graph, this.timings);
+  onDetail(detail: EventualDetail): void {
+    this.finder?.onDetail(detail);
+    if (!this.finder || detail.type !== 'method.waited' || detail.call > 0) return;
+    const waits = this.waits.get(detail.method) ?? [];
+    waits.push({ start: detail.since, end: detail.at });
+    this.waits.set(detail.method, waits);
+  }
+
+  private addRow(
+    event: Extract<EventualEvent, { waited: number; duration: number }>,
+    failed: boolean,
+  ): void {
+    const { method, call, at, duration, waited } = event;
+    if (call > 0) return;
+    const idle = timeCovered(this.waits.get(method) ?? [], at - duration, at);
+    this.rows.push({ method, own: duration - idle, waited: waited + idle, failed });
+  }
+
+  private write(path: readonly PathStep[], total: number): void {
     // Nest builds the class of every method, so a provider is worth naming only if it was slow.
-    const steps = charge(graph, path, start).filter(
-      ({ time }, at) => path[at].start !== undefined || time > Math.max(1, total / 20),
+    const steps = charge(path).filter(
+      ({ method, time }) => method || time > Math.max(1, total / 20),
     );
     const count = this.rows.length === 1 ? '1 method' : `${this.rows.length} methods`;
     const lines = [`Booted ${count} in ${ms(total)}.`];
     if (steps.length > 0) lines[0] += ` Critical path: ${abridge(steps).join(' → ')}`;
-    const table = this.style === 'table' ? this.table(graph, path) : [];
+    const table = this.style === 'table' ? this.table(steps) : [];
     this.log.log(lines.concat(table).join('\n'));
   }
 
-  private table(graph: GraphDescription, path: readonly Timing[]): string[] {
-    const critical = new Set(path.map(({ node }) => node));
+  private table(steps: readonly Step[]): string[] {
+    const critical = new Set(steps.map(({ method }) => method));
     const line = (own: string, waited: string, rest: string): string =>
       `${own.padStart(10)} ${waited.padStart(10)}  ${rest}`;
     const rows = this.rows.toSorted((a, b) => b.own - a.own);
     return [
       line('own', 'waiting', '  method (* on the critical path)'),
-      ...rows.map(({ node, own, waited, failed }) => {
-        const mark = critical.has(node) ? '*' : ' ';
-        const name = graph.nodes[node].name + (failed ? ' (failed)' : '');
-        return line(ms(own), ms(waited), `${mark} ${name}`);
+      ...rows.map(({ method, own, waited, failed }) => {
+        const mark = critical.has(method) ? '*' : ' ';
+        return line(ms(own), ms(waited), `${mark} ${method.name}${failed ? ' (failed)' : ''}`);
       }),
     ];
   }
 }
 
-/**
- * Charges each step only for the time after its predecessor, so that the slow one gets the blame.
- * The time before a lazy method was asked for goes to the method that was running and then asked.
- */
-function charge(graph: GraphDescription, path: readonly Timing[], origin: number): Step[] {
-  let reached = origin;
-  let unclaimed = 0;
-  return path.map(({ node, start = reached, end }) => {
-    let time = end - Math.max(start, reached);
-    if (start >= reached) {
-      unclaimed += start - reached;
-    } else {
-      time += Math.min(unclaimed, reached - start);
-      unclaimed = 0;
-    }
-    reached = end;
-    return { name: graph.nodes[node].name, time };
-  });
+/** A method that waits for a lazy need is on the path twice. It is named once, where it ends. */
+function charge(path: readonly PathStep[]): Step[] {
+  const steps = new Map<MethodInfo | string, Step>();
+  for (const { name, call, start, end } of path) {
+    const key = call?.method ?? name;
+    const time = (steps.get(key)?.time ?? 0) + end - start;
+    steps.delete(key);
+    steps.set(key, { name, method: call?.method, time });
+  }
+  return [...steps.values()];
 }
 
 /** A long path keeps its slowest steps. */

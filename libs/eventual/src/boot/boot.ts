@@ -8,7 +8,7 @@ import { Execution } from '../run/execution.js';
 import { RunRegistry } from '../run/run-registry.js';
 import { DEFAULT_GRACE_PERIOD } from '../run/settings.js';
 import type { Log } from '../run/monitor/log.js';
-import { Labels } from '../run/monitor/recorder.js';
+import { Labels } from '../run/monitor/labels.js';
 import { droppable, ignore } from '../async/thenable.js';
 import { Blame } from './blame.js';
 import { BootReport } from './boot-report.js';
@@ -37,7 +37,6 @@ export class Boot implements Starting {
   readonly failures: EventualBootError[] = [];
   private releaseUsers: ReleaseUsers | undefined;
   private readonly run: Execution;
-  private readonly report: BootReport | undefined;
   private readonly results = new Map<Node, { value: unknown } | { skipped: EventualBootError }>();
   private readonly blame: Blame;
   private readonly leftOut = new Set<Step>();
@@ -58,10 +57,10 @@ export class Boot implements Starting {
       options;
     this.roots = [...new Set(graph.entryPoints.values())];
     this.done = droppable(new Promise((resolve, reject) => (this.settle = { resolve, reject })));
-    this.report = report && this.roots.length > 0 ? new BootReport(report, log) : undefined;
+    const reporter = report && this.roots.length > 0 ? new BootReport(report, log) : undefined;
 
     const registry = new RunRegistry(log, {
-      monitors: this.report ? [this.report, ...monitors] : monitors,
+      monitors: reporter ? [reporter, ...monitors] : monitors,
       gracePeriod,
       isWatched: monitors.length > 0,
     });
@@ -114,11 +113,6 @@ export class Boot implements Starting {
       setTimeout(() => void this.fail('failed', this.blame.timeout(timeout)), timeout),
       setInterval(() => this.remind((waited += REMINDER_INTERVAL)), REMINDER_INTERVAL),
     );
-    for (const { slot, node } of plan.steps) {
-      if (node.kind !== 'provider' || !this.report) continue;
-      const resolve = (): void => this.report!.provided(node.id);
-      this.run.watch(slot, { resolve, reject: ignore, passive: true });
-    }
     if (this.options.skipFailed) this.watchForFurtherFailures();
     this.roots.forEach((node, at) =>
       this.run.request(plan.roots[at], {

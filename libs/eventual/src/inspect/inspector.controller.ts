@@ -8,7 +8,7 @@ import { APPLICATION, MONITOR } from '../nest/tokens.js';
 import { PAGE, PAGE_POLICY } from './page.generated.js';
 import type { RunLog } from './run-log.js';
 
-/** What Fastify's reply and Express's response have in common. */
+/** What Fastify's reply and the responses of Express and Nest's Node adapter have in common. */
 interface Reply {
   header(name: string, value: string): unknown;
   send(body: string): unknown;
@@ -50,6 +50,16 @@ export function inspectorController(
     @Get('runs')
     runs(@Res() reply: Reply): void {
       sendJson(reply, this.log.summaries());
+    }
+
+    @Get('kept')
+    kept(@Res() reply: Reply): void {
+      sendJson(reply, this.log.kept());
+    }
+
+    @Get('statistics')
+    statistics(@Res() reply: Reply): void {
+      sendJson(reply, this.log.statistics());
     }
 
     @Get('runs/:id')

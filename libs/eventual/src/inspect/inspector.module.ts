@@ -4,6 +4,7 @@ import { wiringError } from '../errors/errors.js';
 import { MONITOR } from '../nest/tokens.js';
 import { inspectorController } from './inspector.controller.js';
 import { RunLog } from './run-log.js';
+import { TrailingSlash } from './trailing-slash.js';
 
 export interface InspectorOptions {
   /** Where the page is served, below any global prefix. `eventual` unless set. */
@@ -30,7 +31,7 @@ export class InspectorModule {
       module: InspectorModule,
       imports,
       controllers: [inspectorController(path, guards)],
-      providers: [{ provide: MONITOR, useFactory }],
+      providers: [{ provide: MONITOR, useFactory }, TrailingSlash.provider(path)],
     };
   }
 }

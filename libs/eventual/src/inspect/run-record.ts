@@ -1,116 +1,161 @@
 import { labelError } from '../errors/error-label.js';
 import type { Outcome } from '../policies/dispose.js';
-import type { EventualEvent, RunInfo } from '../run/monitor/events.js';
-import type { Call, RunSummary, Stretch } from './timeline.js';
+import { callId, type EventualDetail, type EventualEvent } from '../run/monitor/events.js';
+import type { RunInfo } from '../run/monitor/events.js';
+import { traceIdOf } from '../run/monitor/trace-id.js';
+import { CallRecord, type MethodEvent } from './call-record.js';
+import type { FamilyRecord } from './family-record.js';
+import type { Failure, RunSummary, Timeline } from './timeline.js';
 
-/** A run may call providers, start children and retry for ever. Past these it is only counted. */
-const MOST_ROWS = 2_000;
-const MOST_STRETCHES = 20;
+type Answer = Extract<EventualDetail, { type: 'run.answered' }>;
 
-type MethodEvent = Extract<EventualEvent, { method: unknown }>;
-
-/** The events of one run, folded into calls. It keeps no error, since one may hold values. */
+/** What the inspector keeps of one run. */
 export class RunRecord {
-  readonly calls = new Map<number, Call>();
-  readonly children: RunRecord[] = [];
-  readonly counts = { calls: 0, retries: 0, fallbacks: 0, failures: 0 };
-  readonly start: number;
-  private readonly root: RunRecord;
+  private readonly calls = new Map<number, CallRecord>();
+  /** The calls that there was no room for. They are followed to their end, for the statistics. */
+  private unlisted: Map<number, CallRecord> | undefined;
+  private readonly children: RunRecord[] = [];
+  private readonly counts = { calls: 0, retries: 0, fallbacks: 0, failures: 0 };
   private readonly startedAt = Date.now();
-  /** Of the root only: how many more calls and children its family may record. */
-  private room = MOST_ROWS;
+  private readonly entryPoints = new Set<string>();
+  private origin: string | undefined;
+  private status: number | undefined;
+  private failure: Failure | undefined;
   private ending: { readonly outcome: Outcome; readonly duration: number } | undefined;
 
   constructor(
     readonly run: RunInfo,
-    private readonly origin: number,
+    private readonly start: number,
+    readonly family: FamilyRecord,
     private readonly parent: RunRecord | undefined,
   ) {
-    this.root = parent?.root ?? this;
-    this.start = origin - this.root.origin;
-    if (parent && this.root.room-- > 0) parent.children.push(this);
+    if (parent && family.takeRow()) parent.children.push(this);
   }
 
-  add(event: Exclude<EventualEvent, { type: 'run.started' }>): void {
-    if (event.type === 'run.ready' || event.type === 'run.closed') {
-      const outcome = event.type === 'run.ready' ? 'succeeded' : event.outcome;
-      this.ending ??= { outcome, duration: event.duration };
-      return;
+  onEvent(event: EventualEvent): void {
+    switch (event.type) {
+      case 'run.started':
+        return;
+      case 'run.ready':
+        return this.end('succeeded', event.duration);
+      case 'run.closed':
+        return this.end(event.outcome, event.duration);
+      case 'method.requested':
+        this.count('calls');
+        return this.addCall(event);
+      case 'method.started': {
+        const call = this.callOf(event);
+        if (call) this.family.callStarted(call);
+        return call?.onEvent(event);
+      }
+      case 'method.timedOut':
+        return this.callOf(event)?.onEvent(event);
+      case 'method.retried':
+      case 'method.fellBack':
+        this.count(event.type === 'method.retried' ? 'retries' : 'fallbacks');
+        return this.callOf(event)?.onEvent(event);
+      case 'method.failed':
+        if (event.late) return this.callOf(event)?.onEvent(event);
+        this.count('failures');
+        this.family.threw(event.method.name, event.error);
+        return this.endCall(event);
+      case 'method.succeeded':
+      case 'method.skipped':
+      case 'method.cancelled':
+        return this.endCall(event);
+      case 'method.disposed':
+        if (event.failed) this.count('failures');
+        return this.callOf(event)?.onEvent(event);
     }
-    this.count(event);
-    const at = event.at - this.root.origin;
-    const { method } = event;
-    const id = event.call === 0 ? method.id : -event.call;
-    if (event.type === 'method.requested' && this.root.room-- > 0) {
-      const { id: node, name, key } = method;
-      const { call } = event;
-      this.calls.set(id, { node, name, key, call, requested: at, attempts: 0, stretches: [] });
+  }
+
+  onDetail(detail: EventualDetail): void {
+    if ('method' in detail) return this.callOf(detail)?.onDetail(detail);
+    switch (detail.type) {
+      case 'run.served':
+        return void (this.origin = detail.origin);
+      case 'run.responded':
+        return void (this.status = detail.status);
+      case 'run.asked':
+        return void this.entryPoints.add(detail.entryPoint);
+      case 'run.answered':
+        if (detail.failed) this.failure = this.failureOf(detail);
+        return;
     }
-    const call = this.calls.get(id);
-    if (call) advance(call, event, at);
+  }
+
+  callOf(moment: Parameters<typeof callId>[0]): CallRecord | undefined {
+    return this.calls.get(callId(moment)) ?? this.unlisted?.get(callId(moment));
   }
 
   summary(): RunSummary {
-    const { id, name, kind } = this.run;
+    const { run, startedAt, origin, status } = this;
     const { outcome, duration } = this.ending ?? {
       outcome: 'open' as const,
-      duration: performance.now() - this.origin,
+      duration: performance.now() - this.start,
     };
-    return { id, name, kind, startedAt: this.startedAt, duration, outcome, ...this.counts };
+    return {
+      id: run.id,
+      name: run.name,
+      kind: run.kind,
+      startedAt,
+      duration,
+      outcome,
+      ...this.counts,
+      origin,
+      status,
+      entryPoints: [...this.entryPoints],
+      traceId: traceIdOf(run),
+      // A handler may have caught the error, and answered all the same.
+      failure: outcome === 'succeeded' ? undefined : this.failure,
+      repetitions: this.parent ? [] : this.family.repetitions(),
+    };
   }
 
-  private count(event: MethodEvent): void {
-    const { counts } = this;
-    if (event.type === 'method.requested') counts.calls++;
-    else if (event.type === 'method.retried') counts.retries++;
-    else if (event.type === 'method.fellBack') counts.fallbacks++;
-    else if (event.type === 'method.failed' && !event.late) counts.failures++;
-    else if (event.type === 'method.disposed' && event.failed) counts.failures++;
-    this.parent?.count(event);
+  timeline(): Timeline {
+    return {
+      ...this.summary(),
+      start: this.start - this.family.start,
+      isElement: this.run.graph.isElement ?? false,
+      rows: Array.from(this.calls.values(), (record) => {
+        const time = this.family.criticalTimeOf(record);
+        return { ...record.call, critical: time !== undefined, criticalTime: time ?? 0 };
+      }),
+      children: this.children.map((child) => child.timeline()),
+    };
   }
-}
 
-function advance(call: Call, event: MethodEvent, at: number): void {
-  const { stretches } = call;
-  const begin = (stretch: Stretch): void => {
-    // The last attempts tell more than the middle ones, and the first is where the call began.
-    if (stretches.push(stretch) > MOST_STRETCHES) stretches.splice(1, 1);
-  };
-  const end = (outcome: Stretch['outcome'], error?: Stretch['error']): void => {
-    const last = stretches.at(-1);
-    if (!last) return;
-    last.end ??= at;
-    last.outcome ??= outcome;
-    last.error ??= error;
-  };
+  private end(outcome: Outcome, duration: number): void {
+    this.ending ??= { outcome, duration };
+  }
 
-  switch (event.type) {
-    case 'method.requested':
-      return;
-    case 'method.started':
-      call.attempts = event.attempt;
-      return begin({ kind: 'attempt', start: at });
-    case 'method.timedOut':
-      return end('timedOut');
-    case 'method.retried':
-      return end('failed', labelError(event.error));
-    case 'method.fellBack':
-      end('failed', labelError(event.error));
-      return begin({ kind: 'fallback', start: at });
-    case 'method.succeeded':
-    case 'method.cancelled':
-      call.end = at;
-      call.outcome = event.type === 'method.succeeded' ? 'succeeded' : 'cancelled';
-      return end(call.outcome);
-    case 'method.failed':
-      if (event.late) return void (call.lateError = labelError(event.error));
-      Object.assign(call, { end: at, outcome: 'failed', error: labelError(event.error) });
-      return end('failed', call.error);
-    case 'method.skipped':
-      Object.assign(call, { end: at, outcome: 'skipped', error: labelError(event.error) });
-      return;
-    case 'method.disposed':
-      begin({ kind: 'disposal', start: at - event.duration });
-      return event.failed ? end('failed', labelError(event.error)) : end('succeeded');
+  private addCall(event: MethodEvent): void {
+    const calls = this.family.takeRow()
+      ? this.calls
+      : (this.unlisted ??= new Map<number, CallRecord>());
+    calls.set(callId(event), new CallRecord(event, this.family.start));
+  }
+
+  private endCall(event: MethodEvent): void {
+    const call = this.callOf(event);
+    if (!call) return;
+    call.onEvent(event);
+    this.family.callEnded(this.run, call);
+    this.unlisted?.delete(callId(event));
+  }
+
+  private count(what: keyof RunRecord['counts']): void {
+    this.counts[what]++;
+    this.parent?.count(what);
+  }
+
+  private failureOf({ entryPoint = '', error, after }: Answer): Failure {
+    const label = labelError(error);
+    const method = this.family.throwerOf(error) ?? after?.method.name;
+    const { input } = Object(error) as { input?: unknown };
+    // Only a name that the graph declares is shown, for any error can have an `input`.
+    const refused = this.run.graph.inputs.find(({ name }) => name === input);
+    const isRefusal = !method && label.code === 'EVENTUAL_INPUT';
+    return { entryPoint, error: label, method, input: isRefusal ? refused?.name : undefined };
   }
 }

@@ -1,11 +1,14 @@
-import type { Counter, Histogram } from '@opentelemetry/api';
+import type { Attributes, Counter, Histogram } from '@opentelemetry/api';
 import { labelError } from '../errors/error-label.js';
 import type { Outcome } from '../policies/dispose.js';
-import type { EventualEvent, MethodInfo, RunInfo } from '../run/monitor/events.js';
+import type { EventualDetail, EventualEvent, MethodInfo, RunInfo } from '../run/monitor/events.js';
+import { cacheResult } from '../run/monitor/events.js';
 import { methodAttributes, runAttributes, SCOPE, type Api } from './conventions.js';
 
 /** In seconds. The SDK's own suit milliseconds, and would put nearly everything in one bucket. */
 const BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
+
+const BATCH_BUCKETS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 
 interface About {
   readonly run: RunInfo;
@@ -17,6 +20,10 @@ export class Metrics {
   private readonly methodDuration: Histogram;
   private readonly methodWait: Histogram;
   private readonly failures: Counter;
+  private readonly batchSize: Histogram;
+  private readonly cacheLookups: Counter;
+  private readonly hedges: Counter;
+  private readonly overBudget: Counter;
   private readonly readyBoots = new WeakSet<RunInfo>();
 
   constructor({ metrics }: Api) {
@@ -36,6 +43,23 @@ export class Metrics {
     this.failures = meter.createCounter('eventual.method.failures', {
       description: 'Attempts, fallbacks and disposers that failed.',
       unit: '{failure}',
+    });
+    this.batchSize = meter.createHistogram('eventual.batch.size', {
+      description: 'The distinct keys in each batch that is sent.',
+      unit: '{key}',
+      advice: { explicitBucketBoundaries: BATCH_BUCKETS },
+    });
+    this.cacheLookups = meter.createCounter('eventual.cache.lookups', {
+      description: 'Calls of cached methods, by what they found.',
+      unit: '{lookup}',
+    });
+    this.hedges = meter.createCounter('eventual.method.hedges', {
+      description: 'Attempts that were started beside a slow one.',
+      unit: '{attempt}',
+    });
+    this.overBudget = meter.createCounter('eventual.method.over_budget', {
+      description: 'Retries and hedges that a budget has prevented.',
+      unit: '{attempt}',
     });
   }
 
@@ -73,6 +97,32 @@ export class Metrics {
       case 'method.requested':
       case 'method.timedOut':
       case 'method.skipped':
+        return;
+    }
+  }
+
+  onDetail(detail: EventualDetail): void {
+    if (!('method' in detail)) return;
+    const attributes = (more?: Attributes): Attributes => ({
+      ...methodAttributes(detail.run, detail.method),
+      ...more,
+    });
+    switch (detail.type) {
+      case 'method.batched':
+        // Every caller is told of the batch, which must be counted once.
+        if (!detail.first) return;
+        return this.batchSize.record(
+          detail.size,
+          attributes({ 'eventual.batch.shared': detail.shared }),
+        );
+      case 'method.cacheHit':
+      case 'method.cacheMissed':
+        return this.cacheLookups.add(1, attributes({ 'eventual.cache': cacheResult(detail) }));
+      case 'method.hedged':
+        return this.hedges.add(1, attributes());
+      case 'method.overBudget':
+        return this.overBudget.add(1, attributes({ 'eventual.policy': detail.policy }));
+      case 'method.waited':
         return;
     }
   }

@@ -19,6 +19,10 @@ export async function createOpenTelemetryMonitor(): Promise<Monitor> {
       spans.onEvent(event);
       metrics.onEvent(event);
     },
+    onDetail(detail) {
+      spans.onDetail(detail);
+      metrics.onDetail(detail);
+    },
     around: (proceed, started) => spans.around(proceed, started),
   };
 }

@@ -1,4 +1,4 @@
-import type { EventualEvent, Monitor, RunInfo } from '../run/monitor/events.js';
+import type { CallMoment, EventualEvent, Monitor, RunInfo } from '../run/monitor/events.js';
 
 /** Half of what nginx allows by default for all the headers of a response. */
 const LONGEST_HEADER = 2_000;
@@ -13,7 +13,8 @@ interface Timing {
 interface Timed {
   readonly start: number;
   readonly methods: Timing[];
-  readonly fellBack: Set<string>;
+  /** By id, since two producers may share a name. */
+  readonly remarks: Map<number, string>;
 }
 
 /** Keeps the times of a run's methods for as long as the run itself is kept. */
@@ -23,21 +24,27 @@ export class RunTimings implements Monitor {
   onEvent(event: EventualEvent): void {
     const { run } = event;
     if (run.kind !== 'component') return;
-    if (event.type === 'run.started') {
-      this.runs.set(run, { start: event.at, methods: [], fellBack: new Set() });
-    }
-    if (!('method' in event) || event.call > 0) return;
-    const { methods, fellBack } = this.runs.get(run)!;
-    const { name } = event.method;
-    if (event.type === 'method.fellBack') {
-      fellBack.add(name);
-    } else if (event.type === 'method.succeeded') {
-      const remark = fellBack.has(name) ? 'fell back' : undefined;
-      methods.push({ name, duration: event.duration, remark });
-    } else if (event.type === 'method.failed' && !event.late) {
-      methods.push({ name, duration: event.duration, remark: 'failed' });
-    } else if (event.type === 'method.cancelled' && event.duration > 0) {
-      methods.push({ name, duration: event.duration, remark: 'cancelled' });
+    switch (event.type) {
+      case 'run.started':
+        return void this.runs.set(run, { start: event.at, methods: [], remarks: new Map() });
+      case 'method.fellBack':
+        return this.remark(event, 'fell back');
+      case 'method.succeeded':
+        return this.add(event);
+      case 'method.failed':
+        return event.late ? undefined : this.add(event, 'failed');
+      case 'method.cancelled':
+        // One that never started has no time of its own.
+        return event.duration > 0 ? this.add(event, 'cancelled') : undefined;
+      case 'run.ready':
+      case 'run.closed':
+      case 'method.requested':
+      case 'method.started':
+      case 'method.timedOut':
+      case 'method.retried':
+      case 'method.skipped':
+      case 'method.disposed':
+        return;
     }
   }
 
@@ -57,6 +64,19 @@ export class RunTimings implements Monitor {
       entries.push(entry);
     }
     return entries;
+  }
+
+  private remark({ run, method, call }: CallMoment, remark: string): void {
+    if (call === 0) this.runs.get(run)!.remarks.set(method.id, remark);
+  }
+
+  private add(
+    { run, method, call, duration }: CallMoment & { duration: number },
+    remark?: string,
+  ): void {
+    if (call > 0) return;
+    const { methods, remarks } = this.runs.get(run)!;
+    methods.push({ name: method.name, duration, remark: remark ?? remarks.get(method.id) });
   }
 }
 

@@ -1,6 +1,8 @@
 import type { Context, Span, Tracer } from '@opentelemetry/api';
 import type { Outcome } from '../policies/dispose.js';
-import type { EventualEvent, RunInfo } from '../run/monitor/events.js';
+import { cacheResult, callId } from '../run/monitor/events.js';
+import type { EventualDetail, EventualEvent, RunInfo } from '../run/monitor/events.js';
+import { noteTraceId } from '../run/monitor/trace-id.js';
 import {
   errorAttributes,
   methodAttributes,
@@ -8,6 +10,7 @@ import {
   SCOPE,
   type Api,
 } from './conventions.js';
+import { Verdict } from './verdict.js';
 
 type MethodEvent = Extract<EventualEvent, { method: unknown }>;
 
@@ -19,6 +22,7 @@ interface Traced {
   readonly outer: Span | undefined;
   /** The spans of the calls under way. */
   readonly calls: Map<number, Span>;
+  readonly verdict: Verdict;
   ended: boolean;
 }
 
@@ -32,18 +36,50 @@ export class Spans {
   }
 
   onEvent(event: EventualEvent): void {
-    if (event.type === 'run.started') return this.startRun(event.run);
-    const traced = this.runs.get(event.run)!;
-    if ('method' in event) return this.follow(traced, event);
-    // The boot's run stays open until shutdown, but its span covers only the way to being ready.
-    if (!traced.ended)
-      this.end(traced.span, event.type === 'run.ready' ? 'succeeded' : event.outcome);
-    traced.ended = true;
+    if ('method' in event) return this.follow(this.runs.get(event.run)!, event);
+    switch (event.type) {
+      case 'run.started':
+        return this.startRun(event.run);
+      // The boot's run stays open until shutdown, but its span covers only the way to being ready.
+      case 'run.ready':
+        return this.endRun(event.run, 'succeeded');
+      case 'run.closed':
+        return this.endRun(event.run, event.outcome);
+    }
+  }
+
+  onDetail(detail: EventualDetail): void {
+    const traced = this.runs.get(detail.run)!;
+    const span = 'method' in detail ? traced.calls.get(callId(detail)) : undefined;
+    switch (detail.type) {
+      case 'run.served':
+        return void traced.span.setAttribute('eventual.origin', detail.origin);
+      case 'run.responded':
+        return traced.verdict.responded(detail.status);
+      case 'run.answered':
+        return detail.failed ? traced.verdict.refused(detail.error) : undefined;
+      case 'method.batched':
+        return void span?.setAttributes({
+          'eventual.batch.size': detail.size,
+          'eventual.batch.runs': detail.runs,
+          'eventual.batch.shared': detail.shared,
+        });
+      case 'method.cacheHit':
+      case 'method.cacheMissed':
+        return void span?.setAttribute('eventual.cache', cacheResult(detail));
+      case 'method.hedged':
+        return void span?.addEvent('hedged', { 'eventual.attempt': detail.attempt });
+      case 'method.overBudget':
+        return void span?.addEvent('over budget', { 'eventual.policy': detail.policy });
+      case 'run.asked':
+      case 'method.waited':
+        return;
+    }
   }
 
   around(proceed: () => void, started: MethodEvent): void {
     const { context, trace } = this.api;
-    const span = this.runs.get(started.run)!.calls.get(idOf(started));
+    const span = this.runs.get(started.run)!.calls.get(callId(started));
     if (span) context.with(trace.setSpan(context.active(), span), proceed);
   }
 
@@ -51,18 +87,37 @@ export class Spans {
     const { context, trace } = this.api;
     const outer = trace.getActiveSpan();
     const parent = run.parent && this.runs.get(run.parent);
-    // A child goes below the method that started it, or else below its parent.
-    const above = parent && (!outer || outer === parent.outer) ? parent.context : context.active();
+    // A child goes below the method that started it, or else below its parent. No method starts an
+    // element, and the span that is active then is that of whichever method happened to end last.
+    const hasStarter = parent && outer && outer !== parent.outer && !run.graph.isElement;
+    const above = parent && !hasStarter ? parent.context : context.active();
     const span = this.tracer.startSpan(run.name, { attributes: runAttributes(run) }, above);
     const traced = { span, context: trace.setSpan(above, span), outer };
-    this.runs.set(run, { ...traced, calls: new Map(), ended: false });
+    this.runs.set(run, { ...traced, calls: new Map(), verdict: new Verdict(), ended: false });
+    // With no SDK there are spans all the same, whose id is all zeros.
+    if (trace.isSpanContextValid(span.spanContext())) noteTraceId(run, span.spanContext().traceId);
+  }
+
+  private endRun(run: RunInfo, outcome: Outcome): void {
+    const traced = this.runs.get(run)!;
+    if (traced.ended) return;
+    traced.ended = true;
+    const { span, verdict } = traced;
+    const error = outcome === 'failed' ? verdict.error() : undefined;
+    span.setAttributes({
+      'eventual.outcome': outcome,
+      'eventual.status': verdict.status,
+      ...error,
+    });
+    if (error) span.setStatus({ code: this.api.SpanStatusCode.ERROR });
+    span.end();
   }
 
   private follow(traced: Traced, event: MethodEvent): void {
     const { calls } = traced;
-    const span = calls.get(idOf(event));
+    const span = calls.get(callId(event));
     const finish = (outcome: Outcome): void => {
-      calls.delete(idOf(event));
+      calls.delete(callId(event));
       if (span) this.end(span, outcome);
     };
     switch (event.type) {
@@ -70,7 +125,7 @@ export class Spans {
         return;
       case 'method.started':
         if (span) span.setAttribute('eventual.attempts', event.attempt);
-        else calls.set(idOf(event), this.startCall(traced, event));
+        else calls.set(callId(event), this.startCall(traced, event));
         return;
       case 'method.timedOut':
         span?.addEvent('timed out', { 'eventual.attempt': event.attempt });
@@ -93,6 +148,7 @@ export class Spans {
       case 'method.failed':
         if (event.late) return;
         span?.setAttributes(errorAttributes(event.error));
+        traced.verdict.methodFailed(event.error);
         return finish('failed');
       case 'method.skipped':
         if (!traced.ended)
@@ -130,9 +186,4 @@ export class Spans {
     if (outcome === 'failed') span.setStatus({ code: this.api.SpanStatusCode.ERROR });
     span.end(time);
   }
-}
-
-/** Calls through `provider()` are numbered across the whole run. */
-function idOf({ method, call }: MethodEvent): number {
-  return call === 0 ? method.id : -call;
 }

@@ -1,4 +1,4 @@
-import type { Ask, Family, Happening, Readiness } from './causes.js';
+import { later, type Ask, type Family, type Happening, type Readiness } from './causes.js';
 import type { CallMoment, WaitFact } from './events.js';
 import { watchAwait } from './watch-await.js';
 
@@ -151,7 +151,9 @@ export class HandleWait {
   private tell(unfinished: boolean): void {
     const { awaitedAt: since, ask } = this;
     if (since === undefined) return;
-    const cause = unfinished ? undefined : (ask.endedBy ?? ask.settlement?.());
+    const ending = unfinished ? undefined : (ask.endedBy ?? ask.settlement?.());
+    // A need of a provider may have failed long before the provider was called.
+    const cause = ending && later(ending, ask.cause);
     this.call.waited(
       { for: this.kind, since, name: ask.name, child: ask.child, unfinished },
       cause,

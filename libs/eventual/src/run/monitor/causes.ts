@@ -110,6 +110,7 @@ export class Causes {
       const reason = settlement && later(settlement, cause);
       if (handle) handle.endedBy = reason;
       if (fromOutside && reason) family.lastAnswer = reason;
+      if (asElement && reason) this.parent!.elements!.set(this.graph, family.now(reason));
       return reason;
     };
     return { fromOutside, answer };
@@ -163,11 +164,6 @@ export class Causes {
     if (!this.settlements.has(node)) this.settlements.set(node, this.latest);
   }
 
-  closed(): void {
-    if (!this.asElement || !this.latest) return;
-    this.parent!.elements!.set(this.graph, this.family.now(this.latest));
-  }
-
   settlementOf(node: Node): Happening | undefined {
     return this.settlements.get(behindAliases(node));
   }
@@ -188,7 +184,7 @@ export class Causes {
   }
 }
 
-function later(a: Happening | undefined, b: Happening | undefined): Happening | undefined {
+export function later(a: Happening | undefined, b: Happening | undefined): Happening | undefined {
   return (b?.order ?? 0) > (a?.order ?? 0) ? b : a;
 }
 

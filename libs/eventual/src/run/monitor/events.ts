@@ -136,3 +136,13 @@ export interface Monitor {
 export function callId({ method, call }: Pick<CallMoment, 'method' | 'call'>): number {
   return call === 0 ? method.id : -call;
 }
+
+export type CacheResult = 'hit' | 'joined' | 'miss';
+
+/** The word that traces, metrics and the inspector have for what a cached call found. */
+export function cacheResult(
+  detail: EventualDetail & { type: `method.cache${string}` },
+): CacheResult {
+  if (detail.type === 'method.cacheMissed') return 'miss';
+  return detail.inFlight ? 'joined' : 'hit';
+}

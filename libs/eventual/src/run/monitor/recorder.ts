@@ -96,7 +96,6 @@ export class Recorder {
   closed(outcome: Outcome): void {
     for (const trace of this.traces) if (trace) this.ended(trace, 'method.cancelled');
     if (this.latestExtra) this.ended(this.latestExtra, 'method.cancelled');
-    this.causes?.closed();
     const at = performance.now();
     this.emit({ type: 'run.closed', run: this.run, at, outcome, duration: at - this.startedAt });
   }
