@@ -59,7 +59,7 @@ export class ComponentRunner implements Setup {
       const execution = this.launch(plan, 'produce', inputs, options, parent);
       const slot = plan.roots[this.graph.inputs.length];
       const caller = new ProduceCaller(execution, resolve, reject);
-      execution.request(slot, execution.entryPointAsked(slot, caller));
+      execution.produce(slot, caller);
     });
   }
 

@@ -1,6 +1,6 @@
 import type { OwnCall, Stage } from '../policies/policy.js';
 import { BARE, compose, type Policies } from '../policies/table.js';
-import type { Binding } from './binding.js';
+import { Invoker } from './invoker.js';
 import { reachableFrom, type Argument, type Node } from './node.js';
 import { isJoint } from './sources.js';
 
@@ -27,16 +27,15 @@ export interface Step {
   /** The policies, composed. */
   readonly stage: Stage<OwnCall>;
   readonly disposes: boolean;
-  /** Whether calling the method with `argSlots` is all there is to do. */
+  /** Whether calling the method with its plain values is all there is to do. */
   readonly direct: boolean;
   /** For a step that only passes another's value on: the slot of that value. */
   readonly aliasOf: number;
   readonly owner: number;
-  readonly method: string | symbol;
   readonly args: readonly Argument<number>[];
-  /** For a producer: its function, which takes the values of `argSlots` under these names. */
-  readonly named: Binding['named'];
-  readonly argSlots: readonly number[];
+  /** Whether every argument is a plain value. */
+  readonly isPlain: boolean;
+  readonly invoker: Invoker;
   /** The steps that must settle first. Values that a run has from the start are not among them. */
   readonly waitsFor: readonly number[];
   readonly deferred: readonly number[];
@@ -63,6 +62,7 @@ export interface Plan {
   readonly reentrant: boolean;
   /** Whether any of its steps has a disposer. */
   readonly disposes: boolean;
+  readonly batchedSteps: readonly Step[];
 }
 
 export interface PlanOptions {
@@ -100,6 +100,7 @@ export function compile(roots: readonly Node[], options: PlanOptions): Plan {
     reentrant:
       options.supervised || steps.some((step) => step.deferred.length > 0 || isJoint(step.node)),
     disposes: steps.some((step) => step.disposes),
+    batchedSteps: steps.filter((step) => step.policies.batch),
   };
 }
 
@@ -149,6 +150,7 @@ function toStep(node: Node, slots: ReadonlyMap<Node, number>, supervised: boolea
     return 'of' in arg ? { form: arg.form, of: slotOf(arg.of) } : arg;
   });
   const { policies, isMethod } = node;
+  const owner = node.owner ? slotOf(node.owner) : NONE;
   const stage = compose(policies);
   const plainSlots = args.flatMap((arg) => (arg.form === 'value' ? arg.of : []));
   const isPlain = plainSlots.length === args.length;
@@ -162,11 +164,10 @@ function toStep(node: Node, slots: ReadonlyMap<Node, number>, supervised: boolea
     disposes: policies.dispose !== undefined,
     direct,
     aliasOf: node.kind === 'alias' && isPlain ? plainSlots[0] : NONE,
-    owner: node.owner ? slotOf(node.owner) : NONE,
-    method: node.binding?.method?.name ?? '',
+    owner,
     args,
-    named: node.binding?.named,
-    argSlots: direct ? plainSlots : [],
+    isPlain,
+    invoker: new Invoker(node, owner, plainSlots),
     waitsFor: node.waitsFor.filter((need) => !isGiven(need)).map(slotOf),
     deferred: node.deferred.map(slotOf),
     dependants: [],

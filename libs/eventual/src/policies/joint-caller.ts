@@ -2,7 +2,25 @@ import { within } from '../async/context.js';
 import type { Linked } from '../async/list.js';
 import type { OwnCall, Receiver, Share, Task } from './policy.js';
 
-/** One of those who wait for a batch or a cached call. It hears its result in its own context. */
+/**
+ * Calls `answer` for each caller that is still waiting, in that caller's async context. Neighbours
+ * from one run share theirs, which is then entered only once.
+ */
+export function answerEach<Caller extends JointCaller<Caller>>(
+  callers: readonly Caller[],
+  answer: (caller: Caller) => void,
+): void {
+  for (let at = 0; at < callers.length;) {
+    const { context } = callers[at].share;
+    within(context, () => {
+      for (; at < callers.length && callers[at].share.context === context; at++) {
+        if (callers[at].isWaiting) answer(callers[at]);
+      }
+    });
+  }
+}
+
+/** One of those who wait for a batch or a cached call. Answer it in its own async context. */
 export abstract class JointCaller<Self> implements Task, Linked<Self> {
   older: Self | undefined;
   newer: Self | undefined;
@@ -32,23 +50,22 @@ export abstract class JointCaller<Self> implements Task, Linked<Self> {
   }
 
   cancel(reason: unknown): void {
-    if (!this.isWaiting) return;
-    this.isWaiting = false;
-    this.leave(reason);
+    if (this.stopWaiting()) this.leave(reason);
   }
 
   resolve(value: unknown): void {
-    this.answer(() => this.receiver.succeeded(value));
+    if (this.stopWaiting()) this.receiver.succeeded(value);
   }
 
   reject(error: unknown): void {
-    this.answer(() => this.receiver.failed(error));
+    if (this.stopWaiting()) this.receiver.failed(error);
   }
 
-  protected answer(action: () => void): void {
-    if (!this.isWaiting) return;
+  /** Returns whether it was still waiting. */
+  protected stopWaiting(): boolean {
+    const { isWaiting } = this;
     this.isWaiting = false;
-    within(this.share.context, action);
+    return isWaiting;
   }
 
   /** Takes the snapshot of its needs, and returns their fingerprint. */

@@ -64,6 +64,8 @@ export interface OwnCall extends Call {
 
 /** What the engine offers those policies for one caller. */
 export interface Share {
+  /** As in `Call`. */
+  readonly method: object;
   /** The root run that the caller is in. */
   readonly family: object;
   /** The async context that the caller's method would have run in. */
@@ -72,6 +74,8 @@ export interface Share {
   readonly outright: Receiver;
   /** The value of the `batched` need. */
   readonly batchKey: unknown;
+  /** Whether that value may be, or lead to, one that has a disposer. */
+  readonly keyMayBeDisposed: boolean;
   /** Text that is the same for equal values: one for the instance, then one for each need. */
   needShapes(): readonly string[];
   /** All of them in one text. The signal and the `batched` need play no part. */

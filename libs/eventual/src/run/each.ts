@@ -9,8 +9,7 @@ import type { Waiter } from './waiters.js';
 
 /** The child run of one element. */
 export interface ElementRun {
-  entryPointAsked(slot: number, waiter: Waiter): Waiter;
-  request(slot: number, waiter: Waiter): void;
+  produce(slot: number, waiter: Waiter): void;
   close(outcome: Outcome, reason: unknown, onClosed: OnClosed | undefined): void;
 }
 
@@ -101,8 +100,7 @@ export class EachCall implements OpenCall {
       if (this.isOver || run.isClosing || !(run.scheduler.states[step.slot] & WANTED)) break;
       const at = open.length;
       const element = (open[at] = elements.open(results[at]));
-      const waiter = element.entryPointAsked(elements.goal, new Element(this, at, element));
-      element.request(elements.goal, waiter);
+      element.produce(elements.goal, new Element(this, at, element));
     }
     this.isOpening = false;
     if (this.finished === results.length && this.end()) run.scheduler.succeed(step, results);

@@ -85,17 +85,17 @@ export class Execution {
   private whenReleased: Listeners | undefined;
 
   constructor(
-    readonly plan: Plan,
+    plan: Plan,
     readonly setup: Setup,
     private readonly use: Use,
     readonly parent: Parent | undefined = undefined,
   ) {
     const { registry, policies } = setup;
-    this.scheduler = new Scheduler(plan, this);
     this.awaitsAbandoned = policies.awaitAbandoned ?? false;
     if (parent?.context) this.context = parent.context;
     else if (use === 'start' || (use === 'produce' && plan.reentrant))
       this.context = new AsyncContext();
+    this.scheduler = new Scheduler(plan, this, this.context);
     const { concurrency } = policies;
     this.limiter = concurrency === undefined ? parent?.run.limiter : new Limiter(concurrency);
     if (registry.monitors.length > 0) {
@@ -112,6 +112,10 @@ export class Execution {
 
   get registry(): RunRegistry {
     return this.setup.registry;
+  }
+
+  get plan(): Plan {
+    return this.scheduler.plan;
   }
 
   get slots(): Slots {
@@ -190,15 +194,27 @@ export class Execution {
 
   /** `asker` is the context that a handle or a child asks in. Only a request's run goes by it. */
   request(slot: number, waiter: Waiter, asker?: AsyncContext): void {
+    if (this.admit(slot, waiter)) this.scheduler.request(slot, this.contextFor(asker));
+  }
+
+  /** The one request of `produce()` or of an element. It comes in the starter's own context. */
+  produce(slot: number, waiter: Waiter): void {
+    if (this.admit(slot, this.entryPointAsked(slot, waiter)))
+      this.scheduler.request(slot, undefined);
+  }
+
+  /** Has the waiter told of the slot. Returns false if no work may be started for it. */
+  private admit(slot: number, waiter: Waiter): boolean {
     const { scheduler } = this;
     this.recorder?.causes?.requested(this.plan.steps[slot].node);
     if (this.outcome) {
       const isKept = this.timedOut && outlivesRun(scheduler, slot);
-      return isKept ? waiter.resolve(scheduler.values[slot]) : waiter.reject(this.refusal());
+      if (isKept) waiter.resolve(scheduler.values[slot]);
+      else waiter.reject(this.refusal());
+      return false;
     }
     scheduler.watch(slot, waiter);
-    if (!(scheduler.states[slot] & SETTLED) && this.enforceDeadline()) return;
-    scheduler.request(slot, this.contextFor(asker));
+    return (scheduler.states[slot] & SETTLED) !== 0 || !this.enforceDeadline();
   }
 
   /** Tells `waiter` when the slot settles or the run closes, without asking for the slot. */

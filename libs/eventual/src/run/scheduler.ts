@@ -2,7 +2,6 @@ import { within, type AsyncContext } from '../async/context.js';
 import { isThenable } from '../async/thenable.js';
 import { FAILED, NONE, READY, SETTLED, STARTED } from '../graph/plan.js';
 import { SUCCEEDED, WAITING, WANTED, type Plan, type Step } from '../graph/plan.js';
-import { callMethod } from './call/apply.js';
 import { Waiters, type Waiter } from './waiters.js';
 
 /** What the scheduler needs of the run around it. */
@@ -58,15 +57,18 @@ export class Scheduler implements Slots {
   private firstReady: number;
   private lastReady: number;
   private draining = false;
-  private readonly waiters = new Waiters();
-  /** The context of the first request. The promises of its steps carry it by themselves. */
-  private firstAsker: AsyncContext | undefined;
+  // Most runs have one waiter, which then costs no map.
+  private goal = NONE;
+  private goalWaiter: Waiter | undefined;
+  private waiters: Waiters | undefined;
   /** By slot, once a second context has asked: the context that wanted it, unless it was the first. */
   private askers: (AsyncContext | undefined)[] | undefined;
 
   constructor(
     readonly plan: Plan,
     private readonly driver: Driver,
+    /** The context of the first request. The promises of its steps carry it by themselves. */
+    private firstAsker?: AsyncContext,
   ) {
     this.states = plan.states.slice();
     this.values = plan.values.slice();
@@ -86,7 +88,7 @@ export class Scheduler implements Slots {
   }
 
   get hasWaiters(): boolean {
-    return !this.waiters.isEmpty;
+    return this.goalWaiter !== undefined || this.waiters?.isEmpty === false;
   }
 
   /** The async context in which the slot's method runs. */
@@ -101,13 +103,17 @@ export class Scheduler implements Slots {
 
   /** Tells `waiter` when the slot settles, without asking for it. */
   watch(slot: number, waiter: Waiter): void {
-    if (this.states[slot] & SETTLED) this.tell(waiter, slot);
-    else this.waiters.add(slot, waiter);
+    if (this.states[slot] & SETTLED) return this.tell(waiter, slot);
+    if (this.hasWaiters || waiter.passive)
+      return (this.waiters ??= new Waiters()).add(slot, waiter);
+    this.goal = slot;
+    this.goalWaiter = waiter;
   }
 
   /** The slot's work goes on. */
   unwatch(slot: number, waiter: Waiter): void {
-    this.waiters.remove(slot, waiter);
+    if (waiter === this.goalWaiter) this.goalWaiter = undefined;
+    else this.waiters?.remove(slot, waiter);
   }
 
   /** Drops the slot, and all that it waits for, as far as nothing else wants them. */
@@ -118,14 +124,16 @@ export class Scheduler implements Slots {
     const doubtful = new Set(slots);
     for (const slot of doubtful) {
       doubtful.delete(slot);
-      if (!isLive(slot) || this.waiters.wants(slot)) continue;
+      const isAwaited = (slot === this.goal && this.goalWaiter) || this.waiters?.wants(slot);
+      if (!isLive(slot) || isAwaited) continue;
       if (steps[slot].dependants.some(isLive)) continue;
       states[slot] &= ~WANTED;
       for (const need of steps[slot].waitsFor) doubtful.add(need);
     }
   }
 
-  /** Wants the slot and all it waits for, and starts whatever is ready, in the asker's context. */
+  /** Wants the slot and all it waits for, and starts whatever is ready. Without an `asker`, the
+   * caller is in the right context already. */
   request(slot: number, asker: AsyncContext | undefined): void {
     if (!asker) return this.markAndDrain(slot, undefined);
     if (this.states[slot] & SUCCEEDED) return;
@@ -170,7 +178,10 @@ export class Scheduler implements Slots {
   /** Starts nothing more. Returns those who were still waiting, if any were. */
   stop(): Waiter[] | undefined {
     this.stopped = true;
-    return this.waiters.takeAll();
+    if (!this.hasWaiters) return undefined;
+    const left = [this.goalWaiter ?? [], this.waiters?.all() ?? []].flat();
+    this.goalWaiter = this.waiters = undefined;
+    return left;
   }
 
   attemptStarted(slot: number): void {
@@ -246,10 +257,12 @@ export class Scheduler implements Slots {
   }
 
   private notify(slot: number): void {
-    const { waiters } = this;
-    const sole = waiters.takeSole(slot);
-    const others = waiters.takeOthers(slot);
-    if (sole) this.tell(sole, slot);
+    if (slot === this.goal && this.goalWaiter) {
+      const waiter = this.goalWaiter;
+      this.goalWaiter = undefined;
+      this.tell(waiter, slot);
+    }
+    const others = this.waiters?.take(slot);
     if (others) for (const waiter of others) this.tell(waiter, slot);
   }
 
@@ -291,7 +304,7 @@ export class Scheduler implements Slots {
     let result: unknown;
     this.running++;
     try {
-      result = callMethod(step, this.values);
+      result = step.invoker.callPlain(this.values);
       if (isThenable(result)) {
         // `Promise.resolve` returns a native promise as it is, and tames any other thenable.
         Promise.resolve(result).then(

@@ -1,5 +1,3 @@
-import { NONE } from '../graph/plan.js';
-
 /** Told once how a slot has settled. */
 export interface Waiter {
   resolve(value: unknown): void;
@@ -8,57 +6,36 @@ export interface Waiter {
   readonly passive?: true;
 }
 
-/** Who waits for which slot. Most runs have only one waiter, which then costs no map. */
+/** Who waits for which slot. */
 export class Waiters {
-  private soleSlot = NONE;
-  private sole: Waiter | undefined;
-  private others: Map<number, Set<Waiter>> | undefined;
+  private readonly bySlot = new Map<number, Set<Waiter>>();
 
   get isEmpty(): boolean {
-    return !this.sole && !this.others?.size;
+    return this.bySlot.size === 0;
   }
 
   /** Whether anyone needs the slot's value. */
   wants(slot: number): boolean {
-    if (slot === this.soleSlot && this.sole && !this.sole.passive) return true;
-    for (const waiter of this.others?.get(slot) ?? []) if (!waiter.passive) return true;
+    for (const waiter of this.bySlot.get(slot) ?? []) if (!waiter.passive) return true;
     return false;
   }
 
   add(slot: number, waiter: Waiter): void {
-    if (this.isEmpty) {
-      this.soleSlot = slot;
-      this.sole = waiter;
-      return;
-    }
-    const others = (this.others ??= new Map<number, Set<Waiter>>());
-    others.set(slot, (others.get(slot) ?? new Set<Waiter>()).add(waiter));
+    this.bySlot.set(slot, (this.bySlot.get(slot) ?? new Set<Waiter>()).add(waiter));
   }
 
   remove(slot: number, waiter: Waiter): void {
-    if (waiter === this.sole) this.sole = undefined;
-    const waiters = this.others?.get(slot);
-    if (waiters?.delete(waiter) && waiters.size === 0) this.others!.delete(slot);
+    const waiters = this.bySlot.get(slot);
+    if (waiters?.delete(waiter) && waiters.size === 0) this.bySlot.delete(slot);
   }
 
-  takeSole(slot: number): Waiter | undefined {
-    if (slot !== this.soleSlot) return undefined;
-    const { sole } = this;
-    this.sole = undefined;
-    return sole;
-  }
-
-  takeOthers(slot: number): Iterable<Waiter> | undefined {
-    const waiters = this.others?.get(slot);
-    if (waiters) this.others!.delete(slot);
+  take(slot: number): Iterable<Waiter> | undefined {
+    const waiters = this.bySlot.get(slot);
+    if (waiters) this.bySlot.delete(slot);
     return waiters;
   }
 
-  takeAll(): Waiter[] | undefined {
-    if (this.isEmpty) return undefined;
-    const others = Array.from(this.others?.values() ?? [], (waiters) => [...waiters]);
-    const all = [this.sole ?? [], ...others].flat();
-    this.sole = this.others = undefined;
-    return all;
+  all(): Waiter[] {
+    return [...this.bySlot.values()].flatMap((waiters) => [...waiters]);
   }
 }

@@ -1,77 +1,67 @@
-import { isDate, isMap, isPromise } from 'node:util/types';
+import { isDate, isPromise } from 'node:util/types';
 import { ignore, isThenable } from '../../async/thenable.js';
 import type { BatchCaller } from './batch-caller.js';
 
-/** What a batched method has returned, by the ids of the keys that it was asked for. */
+const MISSING = Symbol('missing');
+
+/** What a batched method has returned. */
 export class Answers {
-  private readonly results = new Map<unknown, PromiseSettledResult<unknown>>();
-  private readonly promises: [id: unknown, promise: PromiseLike<unknown>][] = [];
+  readonly hasPromises: boolean = false;
+  /** By the ids of their keys, the promises that have settled. */
+  private settled: Map<unknown, PromiseSettledResult<unknown>> | undefined;
+  private byId: Map<unknown, unknown> | undefined;
 
-  private constructor(
+  constructor(
     private readonly map: ReadonlyMap<unknown, unknown>,
-    keys: ReadonlyMap<unknown, unknown>,
-    idOf: BatchCaller['idOf'],
+    /** By id, the keys that the method was given. */
+    private readonly keys: ReadonlyMap<unknown, unknown>,
+    private readonly identifier: Pick<BatchCaller, 'idOf'>,
   ) {
-    let byId: Map<unknown, unknown> | undefined;
-    for (const [id, key] of keys) {
-      let value = map.get(key);
-      if (value === undefined && !map.has(key)) {
-        // The method may have made an equal key anew, as a row's date is.
-        if (typeof key !== 'object') continue;
-        byId ??= new Map(Array.from(map, ([other, each]) => [idOf(other), each]));
-        if (!byId.has(id)) continue;
-        value = byId.get(id);
-      }
-      if (isThenable(value)) this.promises.push([id, value]);
-      else this.results.set(id, { status: 'fulfilled', value });
-    }
-    // Nobody else would handle the rejection of a promise under a key that was not asked for.
-    if (map.size > this.results.size + this.promises.length) {
-      for (const value of map.values()) if (isPromise(value)) value.catch(ignore);
+    for (const value of map.values()) {
+      this.hasPromises ||= isThenable(value);
+      // Nobody else would handle the rejection of a promise under a key that was not asked for.
+      if (this.hasPromises && isPromise(value)) value.catch(ignore);
     }
   }
 
-  /** Returns nothing if `result` is no map. `keys` has the key for each id. */
-  static read(
-    result: unknown,
-    keys: ReadonlyMap<unknown, unknown>,
-    idOf: BatchCaller['idOf'],
-  ): Answers | undefined {
-    return isMap(result) ? new Answers(result, keys, idOf) : undefined;
-  }
-
-  get hasPromises(): boolean {
-    return this.promises.length > 0;
-  }
-
-  /** The ids whose results are at hand. */
-  get readyIds(): unknown[] {
-    return [...this.results.keys()];
-  }
-
-  /** Resolves when every promise in the map has settled. `early` hears of all but the last. */
+  /** Resolves when the promise of every key has settled. `early` hears of the keys that are sooner. */
   settle(early: (id: unknown) => void): Promise<this> {
-    let pending = this.promises.length;
+    const settled = (this.settled = new Map<unknown, PromiseSettledResult<unknown>>());
+    const values = Array.from(this.keys.keys(), (id) => ({ id, value: this.find(id) }));
+    const promised = values.filter(({ value }) => isThenable(value));
+    for (const { id, value } of values) if (!isThenable(value)) early(id);
     return new Promise((resolve) => {
       const record = (id: unknown, result: PromiseSettledResult<unknown>): void => {
-        this.results.set(id, result);
-        if (--pending > 0) early(id);
+        if (settled.set(id, result).size < promised.length) early(id);
         else resolve(this);
       };
-      for (const [id, promise] of this.promises) {
-        Promise.resolve(promise).then(
+      for (const { id, value } of promised) {
+        Promise.resolve(value).then(
           (value) => record(id, { status: 'fulfilled', value }),
           (reason: unknown) => record(id, { status: 'rejected', reason }),
         );
       }
+      if (promised.length === 0) resolve(this);
     });
   }
 
   giveTo(caller: BatchCaller): void {
-    const result = this.results.get(caller.keyId);
-    if (!result) caller.miss(() => this.explainMiss(caller.share.batchKey));
-    else if (result.status === 'fulfilled') caller.resolve(result.value);
-    else caller.reject(result.reason);
+    const result = this.settled?.get(caller.keyId);
+    if (result?.status === 'rejected') return caller.reject(result.reason);
+    const value = result ? result.value : this.find(caller.keyId);
+    if (value === MISSING) caller.miss(() => this.explainMiss(caller.share.batchKey));
+    else caller.resolve(value);
+  }
+
+  private find(id: unknown): unknown {
+    const { map } = this;
+    const key = this.keys.get(id);
+    const value = map.get(key);
+    if (value !== undefined || map.has(key)) return value;
+    if (typeof key !== 'object') return MISSING;
+    // The method may have made an equal key anew, as a row's date is.
+    this.byId ??= new Map(Array.from(map, ([other, each]) => [this.identifier.idOf(other), each]));
+    return this.byId.has(id) ? this.byId.get(id) : MISSING;
   }
 
   /** It shows no key, since keys are values. */

@@ -14,6 +14,8 @@ export interface BatchPolicy<T = unknown, K = unknown> {
   missing?(this: void, key: K): T | PromiseLike<T>;
 }
 
+const SHAPE = '\0';
+
 /** Where a caller is waiting: in a batch that is being gathered, or for a call that has begun. */
 export interface Stand {
   remove(caller: BatchCaller, reason: unknown): void;
@@ -47,7 +49,7 @@ export class BatchCaller extends JointCaller<BatchCaller> {
 
   /** A fault of the method itself, which a fallback must not hide. */
   rejectOutright(error: unknown): void {
-    this.answer(() => this.share.outright.failed(error));
+    if (this.stopWaiting()) this.share.outright.failed(error);
   }
 
   /** The map lacks its key. `explain` says how, if there is no `missing` to ask. */
@@ -55,15 +57,15 @@ export class BatchCaller extends JointCaller<BatchCaller> {
     const { call, share } = this;
     const { missing } = this.policy;
     if (!missing) return this.rejectOutright(new EventualBatchError(call.name, explain()));
-    this.answer(() => {
-      this.standIn = call.substitute(() => missing(share.batchKey), share.outright);
-      this.standIn.start();
-    });
+    if (!this.stopWaiting()) return;
+    this.standIn = call.substitute(() => missing(share.batchKey), share.outright);
+    this.standIn.start();
   }
 
-  /** A number stands for itself, which is faster than a text and can be mistaken for none. */
+  /** Most keys can stand for themselves. The rest get their shapes, marked so as to equal no key. */
   idOf(key: unknown): unknown {
-    return typeof key === 'number' ? key : this.share.batchKeyShape(key);
+    const isItself = typeof key === 'string' ? !key.startsWith(SHAPE) : typeof key !== 'object';
+    return isItself ? key : SHAPE + this.share.batchKeyShape(key);
   }
 
   protected override read(): string {

@@ -38,8 +38,8 @@ const gatherings = new PerMethod(() => new Map<object, Gathering>());
 const pools = new PerMethod(() => new Pool((callers) => Sent.send(callers)));
 
 function gather(caller: BatchCaller, fingerprint: string): void {
-  const { call, share, policy } = caller;
-  const byFamily = gatherings.of(call.method);
+  const { share, policy } = caller;
+  const byFamily = gatherings.of(share.method);
   let gathering = byFamily.get(share.family);
   if (!gathering) {
     gathering = new Gathering(share, policy.maxWait, send, () => byFamily.delete(share.family));

@@ -1,5 +1,7 @@
+import { isMap } from 'node:util/types';
 import { isThenable } from '../../async/thenable.js';
 import { EventualBatchError } from '../../errors/errors.js';
+import { answerEach } from '../joint-caller.js';
 import type { JointCall, Receiver, Task } from '../policy.js';
 import { Answers } from './answers.js';
 import type { BatchCaller, Stand } from './batch-caller.js';
@@ -20,13 +22,16 @@ export class Sent implements Stand, Receiver {
     private readonly callers: readonly BatchCaller[],
     once: boolean,
   ) {
-    for (const caller of callers) {
-      if (!this.keys.has(caller.keyId)) this.keys.set(caller.keyId, caller.share.batchKey);
-      this.families.add(caller.share.family);
-      caller.movedTo(this);
-    }
     const [{ share, policy, inner }] = callers;
-    const holds = callers.map((caller) => caller.share.hold());
+    // The call gets the first caller's values, and of the others only their keys.
+    const holds = [share.hold()];
+    for (const caller of callers) {
+      caller.movedTo(this);
+      this.families.add(caller.share.family);
+      if (this.keys.has(caller.keyId)) continue;
+      this.keys.set(caller.keyId, caller.share.batchKey);
+      if (caller.share.keyMayBeDisposed) holds.push(caller.share.hold());
+    }
     this.joint = share.joint({
       acrossRuns: policy.shared ?? false,
       keys: [...this.keys.values()],
@@ -54,18 +59,16 @@ export class Sent implements Stand, Receiver {
 
   succeeded(answers: unknown): void {
     this.end();
-    for (const caller of this.callers) {
-      if (!caller.isWaiting) continue;
+    answerEach(this.callers, (caller) => {
       if (answers instanceof Answers) answers.giveTo(caller);
       else caller.rejectOutright(new EventualBatchError(this.joint.name, NO_MAP));
-    }
+    });
   }
 
   failed(error: unknown): void {
     this.end();
     if (this.families.size === 1 || this.joint.isTimeout(error)) {
-      for (const caller of this.callers) caller.reject(error);
-      return;
+      return answerEach(this.callers, (caller) => caller.reject(error));
     }
     // One run's bad key must not fail another, nor may an error that quotes it reach another.
     const byFamily = groupBy(this.callers, (caller) => caller.share.family);
@@ -81,9 +84,15 @@ export class Sent implements Stand, Receiver {
   private start(): void {
     const { callers, keys, families } = this;
     const shared = callers[0].policy.shared ?? false;
-    const fact = { type: 'method.batched', size: keys.size, runs: families.size, shared } as const;
-    const forOthers = { ...fact, first: false };
-    callers.forEach(({ call }, at) => call.tell(at === 0 ? { ...fact, first: true } : forOthers));
+    for (let at = 0; at < callers.length; at++) {
+      callers[at].call.tell({
+        type: 'method.batched',
+        size: keys.size,
+        runs: families.size,
+        shared,
+        first: at === 0,
+      });
+    }
     // A monitor may have closed the runs.
     if (!this.isOver) this.joint.enter(() => this.task.start());
   }
@@ -99,16 +108,15 @@ export class Sent implements Stand, Receiver {
    */
   private read(result: unknown, isWanted: () => boolean): unknown {
     if (isThenable(result)) return Promise.resolve(result).then((map) => this.read(map, isWanted));
-    const answers = Answers.read(result, this.keys, (key) => this.callers[0].idOf(key));
-    if (!answers?.hasPromises) return answers;
+    if (!isMap(result)) return undefined;
+    const answers = new Answers(result, this.keys, this.callers[0]);
+    if (!answers.hasPromises) return answers;
     const giveEarly = (id: unknown): void => {
       if (!isWanted()) return;
       this.byKey ??= groupBy(this.callers, (caller) => caller.keyId);
-      for (const caller of this.byKey.get(id)!) answers.giveTo(caller);
+      answerEach(this.byKey.get(id)!, (caller) => answers.giveTo(caller));
     };
-    const settling = answers.settle(giveEarly);
-    answers.readyIds.forEach(giveEarly);
-    return settling;
+    return answers.settle(giveEarly);
   }
 }
 

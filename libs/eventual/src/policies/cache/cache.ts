@@ -1,5 +1,5 @@
 import { List } from '../../async/list.js';
-import { JointCaller } from '../joint-caller.js';
+import { answerEach, JointCaller } from '../joint-caller.js';
 import { PerMethod } from '../per-method.js';
 import type { JointCall, OwnCall, Policy, Receiver, Stage, Task } from '../policy.js';
 import { COUNT, objectOf, required } from '../rules.js';
@@ -57,7 +57,7 @@ class CacheCaller extends JointCaller<CacheCaller> {
 
   protected join(fingerprint: string): void {
     const { call } = this;
-    const store = stores.of(call.method);
+    const store = stores.of(this.share.method);
     const kept = store.find(fingerprint);
     if (kept) {
       call.tell({ type: 'method.cacheHit', inFlight: false });
@@ -119,12 +119,12 @@ class Flight implements Filed, Receiver {
     const { ttl, max = DEFAULT_MAX } = this.policy;
     // A call that began before an invalidation may have read what has changed since.
     if (this.store.detach(this) && ttl > 0) this.store.keep(this, value, ttl, max);
-    for (const caller of this.land()) caller.resolve(value);
+    answerEach(this.land(), (caller) => caller.resolve(value));
   }
 
   failed(error: unknown): void {
     this.store.detach(this);
-    for (const caller of this.land()) caller.reject(error);
+    answerEach(this.land(), (caller) => caller.reject(error));
   }
 
   private land(): CacheCaller[] {

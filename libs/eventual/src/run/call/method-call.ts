@@ -19,7 +19,6 @@ import type { Settings } from '../settings.js';
 import type { Methods } from '../sharing/methods.js';
 import { RunShare, type SharingRun } from '../sharing/run-share.js';
 import type { Waiter } from '../waiters.js';
-import { applyStep } from './apply.js';
 import { Attempt, type Attempted, type Caller } from './attempt.js';
 import { makeArgument, type HandleRun } from './handles.js';
 
@@ -171,9 +170,11 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
   /** For a joint call. `keys` take the place of the value of the `batched` need. */
   applyWith(keys: readonly unknown[] | undefined, caller: Caller): unknown {
     const { run, step } = this;
-    const args = this.argumentsFor(caller);
+    if (step.isPlain && !keys)
+      return this.awaitResult(step.invoker.callPlain(run.slots.values), caller);
+    const args = step.args.map((arg) => makeArgument(run, step, arg, caller));
     if (keys) args[run.registry.methods.profileOf(step.node).batchedAt] = keys;
-    return this.awaitResult(applyStep(step, run.slots.values, args), caller);
+    return this.awaitResult(step.invoker.call(run.slots.values, args), caller);
   }
 
   prepare(caller: Caller, number: number, permit: Permit | undefined): () => unknown {
@@ -219,11 +220,6 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
       if (isPromise(value)) permit.during('child', () => value).catch(ignore);
     }
     return permit.identify(() => this.applyWith(undefined, caller));
-  }
-
-  private argumentsFor(caller: Caller): unknown[] {
-    const { run, step } = this;
-    return step.args.map((arg) => makeArgument(run, step, arg, caller));
   }
 
   private awaitResult(result: unknown, caller: Caller): unknown {

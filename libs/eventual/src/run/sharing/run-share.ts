@@ -2,20 +2,12 @@ import type { AsyncContext } from '../../async/context.js';
 import type { Linked, List } from '../../async/list.js';
 import type { Unlisten } from '../../async/listeners.js';
 import { ignore } from '../../async/thenable.js';
-import {
-  FAILED,
-  isGiven,
-  NONE,
-  SETTLED,
-  STARTED,
-  WANTED,
-  type Plan,
-  type Step,
-} from '../../graph/plan.js';
+import { FAILED, isGiven, NONE, SETTLED, STARTED, WANTED, type Step } from '../../graph/plan.js';
 import type { CallInfo, Executor } from '../../graph/run-options.js';
 import type { Outcome } from '../../policies/dispose.js';
 import type { JointCall, JointOptions, Receiver } from '../../policies/policy.js';
 import type { Attempted, Caller } from '../call/attempt.js';
+import { isReference } from '../dispose/lent-values.js';
 import type { Recorder, Trace } from '../monitor/recorder.js';
 import type { Slots } from '../scheduler.js';
 import type { Waiter } from '../waiters.js';
@@ -46,6 +38,8 @@ const constantFingerprints = new WeakMap<Step, string | null>();
 
 /** One run's part in a batch or a cached call. */
 export class RunShare implements Origin {
+  readonly family: SharingRun;
+  readonly batchKey: unknown;
   private readonly profile: Profile;
   private started: ReturnType<Recorder['started']> | undefined;
   private shapes: string[] | undefined;
@@ -54,7 +48,12 @@ export class RunShare implements Origin {
     private readonly run: SharingRun,
     readonly outright: SharingCall,
   ) {
-    this.profile = run.registry.methods.profileOf(outright.step.node);
+    const { node, args } = outright.step;
+    this.profile = run.registry.methods.profileOf(node);
+    const batched = this.profile.batchedAt < 0 ? undefined : args[this.profile.batchedAt];
+    this.batchKey = batched?.form === 'value' ? run.slots.values[batched.of] : undefined;
+    this.family = run;
+    while (this.family.parent) this.family = this.family.parent.run;
   }
 
   get step(): Step {
@@ -85,15 +84,8 @@ export class RunShare implements Origin {
     return this.outright.trace;
   }
 
-  get family(): SharingRun {
-    let { run } = this;
-    while (run.parent) run = run.parent.run;
-    return run;
-  }
-
-  get batchKey(): unknown {
-    const arg = this.step.args[this.profile.batchedAt];
-    return 'of' in arg ? this.run.slots.values[arg.of] : undefined;
+  get keyMayBeDisposed(): boolean {
+    return isReference(this.batchKey) || this.profile.isUnique[this.profile.batchedAt];
   }
 
   needShapes(): readonly string[] {
@@ -179,7 +171,7 @@ function findStraggler(
 ): [SharingRun, number] | undefined {
   if (run.outcome) return undefined;
   const { plan, states } = run.slots;
-  for (const { slot, node } of batchedSteps(plan)) {
+  for (const { slot, node } of plan.batchedSteps) {
     const isWaiting = (states[slot] & (WANTED | STARTED | SETTLED)) === WANTED;
     if (isWaiting && methods.profileOf(node).method === method) return [run, slot];
   }
@@ -189,13 +181,4 @@ function findStraggler(
     if (found) return found;
   }
   return undefined;
-}
-
-const batchedByPlan = new WeakMap<Plan, readonly Step[]>();
-
-function batchedSteps(plan: Plan): readonly Step[] {
-  let steps = batchedByPlan.get(plan);
-  if (!steps)
-    batchedByPlan.set(plan, (steps = plan.steps.filter(({ policies }) => policies.batch)));
-  return steps;
 }
