@@ -36,7 +36,7 @@ function atBoot({ policies: { batch, cache, hedge, retry } }: Node): Finding[] {
 }
 
 function* ofMethod(node: Node): Generator<Finding> {
-  const { batch, cache, dispose, timeout } = node.policies;
+  const { batch, cache, dispose, hedge, timeout } = node.policies;
   const batched = node.binding?.needs.filter(({ form }) => form === 'batched') ?? [];
   if (batched.length > 1) {
     yield [
@@ -54,12 +54,21 @@ function* ofMethod(node: Node): Generator<Finding> {
     yield ['is a class, which cannot be batched', 'Use a method that returns a Map.'];
   }
   if (cache && batch) {
-    yield ['is batched and has cache', 'Remove cache, or put it on a method that needs this one.'];
+    yield [
+      'is batched and has cache',
+      'Remove cache, or take off batched() and cache each key by itself.',
+    ];
   }
   if (cache && timeout === undefined) {
     yield [
       'has cache, but no timeout',
       'Set a timeout. Without one, a call that hangs would hang every run that joins it.',
+    ];
+  }
+  if (hedge && timeout !== undefined && hedge.after >= timeout) {
+    yield [
+      `has hedge.after: ${hedge.after} and timeout: ${timeout}, so no second attempt would ever start`,
+      'Set hedge.after below the timeout, which covers both attempts.',
     ];
   }
   if (isJoint(node) && dispose) {

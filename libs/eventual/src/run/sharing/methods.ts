@@ -1,3 +1,4 @@
+import { isMap, isSet } from 'node:util/types';
 import type { Binding } from '../../graph/binding.js';
 import { allNodes, type Graph, type Node } from '../../graph/node.js';
 import { isJoint, makerOf } from '../../graph/sources.js';
@@ -11,6 +12,8 @@ export interface Profile {
   readonly batchedAt: number;
   /** By need: whether its value is known to be equal only to itself. */
   readonly isUnique: readonly boolean[];
+  /** By need: whether it is a collection, which each run gathers anew. */
+  readonly isCollection: readonly boolean[];
 }
 
 /** The methods of one application, as far as calls of theirs in different runs concern one another. */
@@ -40,6 +43,7 @@ export class Methods {
         method: this.identityOf(binding),
         batchedAt: binding.needs.findIndex(({ form }) => form === 'batched'),
         isUnique: node.args.map((arg) => 'of' in arg && isUnique(makerOf(arg.of))),
+        isCollection: node.args.map((arg) => 'of' in arg && makerOf(arg.of).kind === 'collection'),
       };
       this.profiles.set(node, profile);
     }
@@ -49,8 +53,10 @@ export class Methods {
   /** The shape that `value` has as the value of the node's need at `position`. */
   shapeAt(node: Node, position: number, value: unknown): string {
     const { equality } = this;
-    const isKnown = this.profileOf(node).isUnique[position];
-    return isKnown ? equality.identityOf(value) : equality.shapeOf(value);
+    const { isUnique, isCollection } = this.profileOf(node);
+    if (isUnique[position]) return equality.identityOf(value);
+    const isGathered = isCollection[position] && (isSet(value) || isMap(value));
+    return equality.shapeOf(isGathered ? [...value] : value);
   }
 
   /** Each component reads its declarations anew, so it is not the binding that tells the method. */
