@@ -1,5 +1,5 @@
 import { isPromise } from 'node:util/types';
-import type { AsyncContext } from '../../async/context.js';
+import { within, type AsyncContext } from '../../async/context.js';
 import { ignore } from '../../async/thenable.js';
 import { EventualTimeoutError } from '../../errors/errors.js';
 import { isHandle, mayCarryHandle } from '../../graph/handle-carriers.js';
@@ -160,7 +160,9 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
   }
 
   tell(fact: PolicyFact): void {
-    if (this.trace) this.run.recorder!.detail(this.trace, fact);
+    const { run, trace } = this;
+    // A shared batch tells all its callers at once, from the async context of only one of them.
+    if (trace) within(this.context, () => run.recorder!.detail(trace, fact));
   }
 
   share(): Share {
