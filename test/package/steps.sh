@@ -37,7 +37,8 @@ install_toolchain() {
 
 enter() {
   cp -r "$here/consumers/$1" "$work"
-  cp -r "$here/program" "$here/declarations" "$here/both-builds" "$work/$1"
+  cp -r "$here/program" "$here/declarations" "$here/types" "$here/both-builds" "$work/$1"
+  cp "$root"/test/types/{keys,methods.types,decorators.types,producers.types}.ts "$work/$1/types"
   cd "$work/$1"
 }
 
@@ -72,12 +73,14 @@ install_oldest_nest() {
 compile_with_tsc() {
   step npx tsc
   step npx tsc -p declarations
+  step npx tsc -p types
 }
 
 check_with_typescript_7() {
   local tsc=$work/toolchain/node_modules/typescript/bin/tsc
   title='TypeScript 7: tsc --noEmit' step node "$tsc" --noEmit
   title='TypeScript 7: tsc -p declarations' step node "$tsc" -p declarations
+  title='TypeScript 7: tsc -p types' step node "$tsc" -p types
 }
 
 compile_with_esbuild() {

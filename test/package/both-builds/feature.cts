@@ -11,6 +11,9 @@ export const NAME = token<string>('name');
 export const CARD = token<string>('card');
 const NEVER = token<string>('never');
 
+export const guest = eventual.input('guest', eventual.from.caller<string>());
+export const badge = eventual.producer('badge', { guest }, ({ guest }) => guest.toUpperCase());
+
 class Checks {
   @Exposed()
   @Eventually.Provides(eventual.intoSet(CHECKS), [GREETING])

@@ -6,6 +6,8 @@ import * as eventual from 'nestjs-eventual';
 import { Eventually, Exposed, Produced, ProductionComponent } from 'nestjs-eventual';
 import { testComponent } from 'nestjs-eventual/testing';
 import {
+  badge,
+  guest,
   CARD,
   Card,
   Cards,
@@ -78,6 +80,15 @@ test("one build reads the other's producer modules and components", async () => 
   assert.equal(await app.get(Postcard).produce('card', { name: 'Ann' }), 'Hello, Ann');
   const tested = await testComponent(Card).replace(GREETING, 'Hi').compile();
   assert.equal(await tested.produce('card', { name: 'Ann' }), 'Hi, Ann');
+});
+
+test("one build reads the other's producers and inputs", async () => {
+  const guests = eventual.input('guests', eventual.from.caller<string[]>());
+  const badges = eventual.each(guests, guest, badge);
+  class Party extends ProductionComponent({ entryPoints: { badge, badges } }) {}
+  const party = await testComponent(Party).compile();
+  assert.equal(await party.produce('badge', { guest: 'Ann' }), 'ANN');
+  assert.deepEqual(await party.produce('badges', { guests: ['Bo'] }), ['BO']);
 });
 
 test('a request is served by components of both builds', async () => {

@@ -77,6 +77,7 @@ export class Handlers {
 // Decorators of one's own are made by wrapping the library's.
 export const ProducedPrice = () => eventual.Produced(Pricing, 'price');
 export const ProducesPrice = () => Produces(PRICE, [SKU]);
+export const InjectSku = () => eventual.InjectNeed(lazy(SKU));
 export const { Provides, Runs } = eventual.Eventually;
 
 export const start = (pricing: Pricing, account: Account) =>
@@ -88,6 +89,29 @@ export async function price(pricing: Pricing, account: Account) {
   await using run = start(pricing, account);
   return await run.get('price');
 }
+
+export const sku = eventual.input('sku', from.param('sku'));
+export const skus = eventual.input('skus', from.caller<string[]>());
+export const coupon = eventual.input('coupon', from.query('coupon'), { optional: true });
+export const stock = eventual.producer(
+  'stock',
+  { skus: eventual.batched(sku) },
+  async ({ skus }) => new Map(skus.map((each) => [each, each.length])),
+  { fallback: () => null, batch: { missing: () => 0 } },
+);
+export const card = eventual.producer('card', { stock, coupon, later: lazy(sku) }, (all) => all);
+export const cards = eventual.each(skus, sku, eventual.settled(card));
+export const inferredNeeds = [lazy(card), optional(card), eventual.batched(sku)] as const;
+
+export class Catalog extends eventual.ProductionComponent({ entryPoints: { card, cards } }) {}
+
+export const oneCard = (catalog: Catalog) => catalog.produce('card', { sku: 'cup' });
+export const stockOf = (value: eventual.ValueOf<typeof card>): number | null => value.stock;
+// @ts-expect-error an inferred input is missing
+export const noCards = (catalog: Catalog) => catalog.produce('cards', { sku: 'cup' });
+// @ts-expect-error the fallback has widened the value
+export const certain = (value: eventual.ValueOf<typeof stock>): number => value;
+export const testedCatalog = () => testComponent(Catalog).compile();
 
 export const causeOf = (error: eventual.EventualBootError) => error.cause;
 export const problemKind = (error: eventual.EventualWiringError) => error.problems[0].kind;

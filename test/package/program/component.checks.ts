@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { Inject, Injectable, Optional, Scope } from '@nestjs/common';
 import { bind, EventualWiringError, ProducerModule, Produces } from 'nestjs-eventual';
+import { each, from, input, producer } from 'nestjs-eventual';
 import { ProductionComponent, ProductionSubcomponent, scoped, token } from 'nestjs-eventual';
 import { createContext, rejectionOf, withContext, type Checks } from './harness.js';
 import { BANNER, Database, ProductPage, shop, SKU } from './shop.js';
@@ -11,6 +12,20 @@ export const componentChecks: Checks = {
       const page = await app.get(ProductPage).produce('page', { sku: 'cup' });
       assert.equal(page.text, 'cup from main');
       assert.equal(await page.closed.promise, 'succeeded');
+    });
+  },
+
+  async 'makes a producer for each element of a list'() {
+    const skus = input('skus', from.caller<string[]>());
+    const sku = input('sku', from.caller<string>());
+    const card = producer('card', { db: Database, sku }, (parts) => parts);
+    class Cards extends ProductionComponent({ entryPoints: { cards: each(skus, sku, card) } }) {}
+    await withContext(shop({ providers: Cards.providers }), async (app) => {
+      const db = app.get(Database);
+      assert.deepEqual(await app.get(Cards).produce('cards', { skus: ['cup', 'pot'] }), [
+        { db, sku: 'cup' },
+        { db, sku: 'pot' },
+      ]);
     });
   },
 

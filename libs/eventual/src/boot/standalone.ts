@@ -4,7 +4,7 @@ import { EventualWiringError } from '../errors/errors.js';
 import type { Binding } from '../graph/binding.js';
 import type { Node } from '../graph/node.js';
 import { BOOLEAN, invalidOptions, unknownOptions } from '../policies/rules.js';
-import type { Outside } from '../graph/binding-scope.js';
+import type { Outside } from '../graph/outside.js';
 import { inGraph, logWarnings, type ProblemDraft, type WiringProblem } from '../errors/problem.js';
 import type { Key } from '../keys/key.js';
 import type { Monitor } from '../run/monitor/events.js';

@@ -1,4 +1,5 @@
 import type { ProblemDraft } from '../errors/problem.js';
+import { ownBinding } from '../graph/own-binding.js';
 import {
   askName,
   isEach,
@@ -88,6 +89,10 @@ export class KeyReader {
     }
     if (ask.key === AbortSignal && ask.form !== 'value') {
       return this.reject(`${place} is ${askName(ask)}.`, 'Ask for AbortSignal as it is.');
+    }
+    if (ask.form === 'scoped' && ownBinding(ask.key)) {
+      const remedy = `Ask for ${keyName(ask.key)} as it is: each run has its own.`;
+      return this.reject(`${place} is ${askName(ask)}, but that is for Nest providers.`, remedy);
     }
     if (ask.form === 'batched' && ask.optional) {
       return this.reject(

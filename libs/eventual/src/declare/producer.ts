@@ -1,6 +1,7 @@
 import { selfBoundKey } from '../graph/own-binding.js';
 import type { Ask, InputsNeededBy, Need, ValueOf } from '../keys/ask.js';
 import type { Key, Token } from '../keys/key.js';
+import type { BatchPolicy } from '../policies/batch/batch-caller.js';
 import { isRecord } from '../policies/rules.js';
 import { checkPolicies, type Policies } from '../policies/table.js';
 import { KeyReader } from './needs.js';
@@ -34,19 +35,21 @@ type Made<Needs extends NamedNeeds, Returned> = [BatchKey<Needs>] extends [never
     : never;
 
 /** A stand-in adds only what is new, so that `() => []` leaves a `Review[]` as it is. */
-type Widened<T, StandIn> = T | Exclude<Awaited<StandIn>, T>;
+type Widened<T, StandIn> = [StandIn] extends [never] ? T : T | Exclude<Awaited<StandIn>, T>;
 
-type BatchPolicy = Policies extends { readonly batch?: infer Batch } ? Batch : unknown;
+/** Any value. As a bound it keeps literals, so that `{ status: 'down' }` does not widen to a string. */
+type Literal<Leaf> = Leaf | { [name: string]: Literal<Leaf> } | NonNullable<unknown> | Atom;
+type Atom = string | number | boolean | null | undefined | void;
 
 type ProducerPolicies<T, K, Fallback, Missing> = Omit<
   Policies<NoInfer<Widened<T, Fallback | Missing>>>,
   'fallback' | 'batch'
 > & {
   /** Stands in once the last attempt has failed or timed out. It widens the producer's type. */
-  readonly fallback?: (error: unknown) => Fallback | NoInfer<T>;
+  readonly fallback?: (error: unknown) => Fallback;
   readonly batch?: Omit<BatchPolicy, 'missing'> & {
     /** Stands in for a key that the map lacks, or throws. It widens the producer's type. */
-    readonly missing?: (key: K) => Missing | NoInfer<T>;
+    readonly missing?: (key: K) => Missing;
   };
 };
 
@@ -57,8 +60,9 @@ type ProducerPolicies<T, K, Fallback, Missing> = Omit<
 export function producer<
   Needs extends NamedNeeds,
   Returned extends Result<Needs>,
-  Fallback = never,
-  Missing = never,
+  Fallback extends Literal<Leaf> = never,
+  Missing extends Literal<Leaf> = never,
+  Leaf extends Atom = Atom,
 >(
   name: string,
   needs: Needs,

@@ -91,7 +91,8 @@ function readMembers(type: Key, reader: KeyReader): Members {
         );
       }
       const from = needs.length;
-      needs.push(...reader.parameters(method, method.declarations[0].needs, label(method.name)));
+      const asks = reader.parameters(method, method.declarations[0].needs, label(method.name));
+      needs.push(...asks.map((ask) => reader.unbatched(ask, `A need of ${label(method.name)}`)));
       return { name: method.name, from, to: needs.length };
     });
 

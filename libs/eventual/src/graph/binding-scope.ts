@@ -3,45 +3,15 @@ import { optional, toAsk, type Ask } from '../keys/ask.js';
 import { isCollection, keyName, type Key } from '../keys/key.js';
 import type { Binding } from './binding.js';
 import { asValue, type Borrower } from './borrower.js';
-import {
-  duplicateMapKeys,
-  gather,
-  lazyEntries,
-  shareOf,
-  type Earlier,
-  type Share,
-  type Sources,
-} from './collections.js';
+import { duplicateMapKeys, gather, lazyEntries, shareOf } from './collections.js';
+import type { Share, Sources } from './collections.js';
 import { childKey, duplicateKey, missingKey, reboundKey, withSuggestions } from './problems.js';
 import type { Hint } from './problems.js';
 import type { Linker, Resolver } from './linker.js';
 import { first, Node, type Argument, type Graph } from './node.js';
+import type { Outside } from './outside.js';
 import { ownBinding } from './own-binding.js';
 import { neededAtBoot } from './placement-problems.js';
-
-/** Who asks for a key that the graph does not bind. */
-export interface Asker {
-  readonly name: string;
-  readonly graph: Graph;
-  /** Whether the key is the class whose method the asker is. */
-  readonly forOwner: boolean;
-}
-
-/** What lies beyond a graph's own bindings: Nest, usually. */
-export interface Outside {
-  /** A node of the asker's graph, a reason why the key cannot be used, or nothing. */
-  find(ask: Ask, asker: Asker): Node | ProblemDraft | undefined;
-  /** Why the key is missing. `graph` tells a subcomponent from its ancestors. */
-  hint(key: Key, graph?: Graph): Hint;
-  /** Keys to suggest in place of a missing one. */
-  known(): Iterable<unknown>;
-  /** Every exposed contribution to a collection, when graphs pool theirs. */
-  pooled?(key: Key): readonly Share[];
-  /** What is known to be in the collection that `find` gives. */
-  contents?(key: Key): readonly Earlier[];
-  /** What a test has in the place of a producer that nobody lists. */
-  replacement?(key: Key): Binding | undefined;
-}
 
 /** What asks: a node, or an entry point. */
 export type Source = Node | { readonly name: string };

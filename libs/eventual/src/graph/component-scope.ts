@@ -1,6 +1,7 @@
 import { askName, isEach, toAsk, type Ask, type EachAsk } from '../keys/ask.js';
 import { isCollection, keyName, type Key } from '../keys/key.js';
-import { BindingScope, type Outside, type Source } from './binding-scope.js';
+import { BindingScope, type Source } from './binding-scope.js';
+import type { Outside } from './outside.js';
 import { lenderOf, type Borrower } from './borrower.js';
 import { shareOf, type Share } from './collections.js';
 import { Dependence, isHiddenBy, type Item } from './dependence.js';

@@ -1,7 +1,7 @@
 import type { WiringProblem } from '../errors/problem.js';
 import { isEach } from '../keys/ask.js';
 import type { ComponentRecord } from './binding.js';
-import type { Outside } from './binding-scope.js';
+import type { Outside } from './outside.js';
 import { Borrower } from './borrower.js';
 import { ComponentScope, type Linking } from './component-scope.js';
 import { Dependence } from './dependence.js';

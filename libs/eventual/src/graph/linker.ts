@@ -2,6 +2,7 @@ import { listing } from '../errors/listing.js';
 import { condense, type ProblemDraft, type WiringProblem } from '../errors/problem.js';
 import { findCycles } from './cycles.js';
 import { cycle } from './problems.js';
+import { sharingProblems } from './sharing-problems.js';
 import type { Graph, Node } from './node.js';
 
 /** Points the needs of one binding at other nodes. */
@@ -91,6 +92,7 @@ export class Linker {
 
     const graphs = new Set([...this.reached, ...this.unlinked.keys()].map((node) => node.graph));
     for (const graph of graphs) this.reportCycles(graph);
+    this.reportSharing();
     return this.located(this.problems);
   }
 
@@ -117,6 +119,17 @@ export class Linker {
     const keys = this.explained.get(problem);
     if (!keys) return problem.message;
     return `${problem.message}\nThat may be why nothing binds ${listing([...keys])}.`;
+  }
+
+  private reportSharing(): void {
+    // A method that is made again for an element has its problems again.
+    const said = new Set<string>();
+    for (const node of this.reached) {
+      for (const problem of sharingProblems(node)) {
+        if (!said.has(problem.message)) this.report(node.graph, problem, node);
+        said.add(problem.message);
+      }
+    }
   }
 
   private reportCycles(graph: Graph): void {

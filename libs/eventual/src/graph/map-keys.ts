@@ -1,3 +1,5 @@
+import { isPlain } from '../policies/equality.js';
+
 /** The keys of one map, in order. Plain objects and arrays compare by structure. */
 export class MapKeys {
   readonly declared: unknown[] = [];
@@ -12,13 +14,13 @@ export class MapKeys {
     const earlier = this.positions.get(shape);
     if (earlier === undefined) this.positions.set(shape, this.declared.length);
     this.declared.push(key);
-    this.composite ||= isComposite(key);
+    this.composite ||= isPlain(key);
     return earlier;
   }
 
   /** The declared key that equals `key`, or else `key` itself. */
   canonical(key: unknown): unknown {
-    const position = isComposite(key) ? this.positions.get(this.shapeOf(key, false)) : undefined;
+    const position = isPlain(key) ? this.positions.get(this.shapeOf(key, false)) : undefined;
     return position === undefined ? key : this.declared[position];
   }
 
@@ -30,7 +32,7 @@ export class MapKeys {
   }
 
   private shapeOf(key: unknown, learn: boolean, above: readonly unknown[] = []): string {
-    if (!isComposite(key) || above.includes(key)) {
+    if (!isPlain(key) || above.includes(key)) {
       if (learn && !this.atoms.has(key)) this.atoms.set(key, this.atoms.size);
       return String(this.atoms.get(key));
     }
@@ -56,11 +58,4 @@ class StructuralMap<V> extends Map<unknown, V> {
   override has(key: unknown): boolean {
     return super.has(this.#keys.canonical(key));
   }
-}
-
-function isComposite(key: unknown): key is Record<PropertyKey, unknown> {
-  if (typeof key !== 'object' || key === null) return false;
-  // Not `=== Object.prototype`, which differs between realms.
-  const prototype: unknown = Object.getPrototypeOf(key);
-  return Array.isArray(key) || prototype === null || Object.getPrototypeOf(prototype) === null;
 }

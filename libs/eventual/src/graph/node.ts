@@ -77,8 +77,8 @@ export class Node {
     const { policies = {}, needs = [] } = this.binding ?? {};
     // A batched need is enough to make a batch: the option only tunes it.
     const isBatched = needs.some(({ form }) => form === 'batched');
-    if (!isBatched || (policies as { batch?: object }).batch !== undefined) return policies;
-    return (this.batchPolicies ??= { ...policies, batch: {} } as Policies);
+    if (!isBatched || policies.batch !== undefined) return policies;
+    return (this.batchPolicies ??= { ...policies, batch: {} });
   }
 
   get keyName(): string | undefined {

@@ -64,14 +64,14 @@ export interface ComponentOptions<
  * A singleton that runs one graph, any number of times at once.
  * `Needed` names the inputs of each entry point, if they differ.
  */
-export interface Component<Inputs, EntryPoints, Needed = never> extends Pick<
-  Runner<Inputs, EntryPoints>,
-  'start'
+export interface Component<Inputs, EntryPoints, Needed = never> extends Runner<
+  Inputs,
+  EntryPoints
 > {
   /** Starts a run, gets one entry point and closes the run. Settles after the disposers. */
   produce<Name extends keyof EntryPoints & string>(
     entryPoint: Name,
-    ...args: RunArguments<InputsFor<Inputs, Needed, Name>>
+    ...args: RunArguments<InputsFor<Inputs, Needed, Name>> | RunArguments<Inputs>
   ): Promise<EntryPoints[Name]>;
   /** The request's own run, which its guards, parameters and filters share. It closes itself. */
   forContext(context: ArgumentsHost): Run<EntryPoints>;

@@ -4,16 +4,17 @@ import { definitionOf } from '../declare/component-options.js';
 import { readComponent } from '../declare/read-component.js';
 import { EventualWiringError, wiringError } from '../errors/errors.js';
 import { inGraph, logWarnings, type ProblemDraft } from '../errors/problem.js';
-import type { Binding, ComponentRecord } from '../graph/binding.js';
+import { valueBinding, type Binding, type ComponentRecord } from '../graph/binding.js';
 import { linkComponent, type Linked } from '../graph/link-component.js';
 import { allNodes, Node, type Graph } from '../graph/node.js';
-import type { Outside } from '../graph/binding-scope.js';
+import type { Outside } from '../graph/outside.js';
 import { toAsk } from '../keys/ask.js';
 import { keyName, type Key } from '../keys/key.js';
 import { singletonNode } from '../nest/wiring/wire-component.js';
 import type { Runner } from '../component/runner.js';
 import { RunRegistry } from '../run/run-registry.js';
 import { ComponentRunner } from '../component/component-runner.js';
+import { ApplicationCache, EventualCache } from '../component/eventual-cache.js';
 import { assertKey, GIVE_IT, misuse, Replacements } from './replacements.js';
 
 /** A component without its ties to Nest and to requests. */
@@ -29,13 +30,19 @@ export class ComponentTest<Component> extends Replacements {
     super();
   }
 
-  /** Checks the graph, and builds the producer modules that it still needs. */
-  async compile(): Promise<TestedComponent<Component>> {
+  /** Checks the graph, and builds the producer modules that it still needs. `cache` is its own. */
+  async compile(): Promise<TestedComponent<Component> & { readonly cache: EventualCache }> {
+    const registry = new RunRegistry(new Logger('Eventual'), { monitors: this.monitors });
+    const cache: EventualCache = new ApplicationCache(registry.methods, () => [graph]);
     const modules = new Set<Key>();
     const record = this.swapRecord(readComponent(this.type, this.swapModule), modules, new Set());
     const owners = new Set<Key>();
-    const { graph, problems, warnings = [] } = linkComponent(record, this.outside(modules, owners));
-    const construction = this.linkModules(record.name, modules, owners);
+    const {
+      graph,
+      problems,
+      warnings = [],
+    } = linkComponent(record, this.outside(cache, modules, owners));
+    const construction = this.linkModules(record.name, cache, modules, owners);
     const misuses = [...this.idleReplacements(record.name), ...this.replacedInputs(graph)];
     const all = [
       ...problems,
@@ -44,14 +51,13 @@ export class ComponentTest<Component> extends Replacements {
     ];
     if (all.length > 0) throw new EventualWiringError(all);
 
-    const registry = new RunRegistry(new Logger('Eventual'), { monitors: this.monitors });
     logWarnings(registry.log, warnings);
     const runner = new ComponentRunner(graph, registry, await build(construction.graph));
     const tested: Runner<Record<string, unknown>, Record<string, unknown>> = {
       produce: (entryPoint, inputs, options) => runner.produce(entryPoint, inputs, options),
       start: (inputs, options) => runner.start(inputs, options),
     };
-    return tested as unknown as TestedComponent<Component>;
+    return { ...(tested as unknown as TestedComponent<Component>), cache };
   }
 
   /** Also gathers the producer modules, at every depth. */
@@ -72,14 +78,18 @@ export class ComponentTest<Component> extends Replacements {
   }
 
   /** Stands in for Nest. It notes in `owners` the producer modules that have to be built. */
-  private outside(modules: ReadonlySet<Key> = new Set(), owners = new Set<Key>()): Outside {
+  private outside(
+    cache: EventualCache,
+    modules: ReadonlySet<Key> = new Set(),
+    owners = new Set<Key>(),
+  ): Outside {
     return {
       find: ({ key }, asker) => {
         if (modules.has(key)) {
           owners.add(key);
           return singletonNode(key, asker);
         }
-        const given = this.values.get(key);
+        const given = this.values.get(key) ?? (key === EventualCache && valueBinding(key, cache));
         if (!given) return undefined;
         const node = new Node(asker.graph, 'value', given.name).computes(given.compute!);
         return Object.assign(node, { key });
@@ -91,7 +101,12 @@ export class ComponentTest<Component> extends Replacements {
   }
 
   /** A second graph, whose entry points are the `owners`, built from one another and the replacements. */
-  private linkModules(name: string, modules: ReadonlySet<Key>, owners: ReadonlySet<Key>): Linked {
+  private linkModules(
+    name: string,
+    cache: EventualCache,
+    modules: ReadonlySet<Key>,
+    owners: ReadonlySet<Key>,
+  ): Linked {
     // Nest would build them all, but a problem in one that nothing needs is no concern of this test.
     const needed = (binding: Binding): Binding =>
       owners.has(binding.key!) ? binding : { ...binding, problems: [] };
@@ -107,7 +122,7 @@ export class ComponentTest<Component> extends Replacements {
       policies: {},
       problems: [],
     };
-    const { graph, problems } = linkComponent(record, this.outside());
+    const { graph, problems } = linkComponent(record, this.outside(cache));
     return { graph, problems: problems.map((problem) => ({ ...problem, chain: [] })) };
   }
 

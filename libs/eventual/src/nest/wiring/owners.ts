@@ -7,7 +7,7 @@ import {
   type NestProvider,
 } from '../internals/records.js';
 import type { ProblemDraft } from '../../errors/problem.js';
-import type { Asker } from '../../graph/binding-scope.js';
+import type { Asker } from '../../graph/outside.js';
 import { isClass, keyName } from '../../keys/key.js';
 import { graphOf, type Container } from './container.js';
 

@@ -7,6 +7,7 @@ import {
   type NestProvider,
 } from '../internals/records.js';
 import { inGraph, type WiringProblem } from '../../errors/problem.js';
+import { ownBinding } from '../../graph/own-binding.js';
 import type { Hint } from '../../graph/problems.js';
 import { toAsk } from '../../keys/ask.js';
 import { isKey, keyName, type Key } from '../../keys/key.js';
@@ -53,6 +54,13 @@ function explain(
     return { graph: 'boot', hint: outOfSight(container, module, key)! };
   }
   const isProvided = makers.some(({ kind }) => kind === 'provider');
+  if (!isProvided && ownBinding(key)) {
+    const hint = {
+      because: 'which exists only in a run',
+      remedy: `Inject a component that has ${keyName(key)} as an entry point, and ask that for it.`,
+    };
+    return { graph: keyName(member.token), hint };
+  }
   if (isProvided || !methodWith(member, '@Produces')) return undefined;
   const producer = makers.find((maker) => maker.kind === 'producer');
   if (!producer && !isInputIn(module, key) && definitionOf(key)?.kind !== 'subcomponent')

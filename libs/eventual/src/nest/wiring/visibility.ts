@@ -2,7 +2,7 @@ import { REQUEST } from '@nestjs/core';
 import { isExported, type NestModule, type NestProvider } from '../internals/records.js';
 import type { ProblemDraft } from '../../errors/problem.js';
 import type { Hint } from '../../graph/problems.js';
-import type { Asker } from '../../graph/binding-scope.js';
+import type { Asker } from '../../graph/outside.js';
 import { keyName, type Key } from '../../keys/key.js';
 import { graphOf, type Container } from './container.js';
 import { makersOf, type Maker } from './makers.js';

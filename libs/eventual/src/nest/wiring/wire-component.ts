@@ -7,7 +7,7 @@ import type { ComponentRecord } from '../../graph/binding.js';
 import { missingKey, type Hint } from '../../graph/problems.js';
 import { linkComponent, type Linked } from '../../graph/link-component.js';
 import { Node, type Graph } from '../../graph/node.js';
-import type { Asker, Outside } from '../../graph/binding-scope.js';
+import type { Asker, Outside } from '../../graph/outside.js';
 import type { Ask } from '../../keys/ask.js';
 import { isClass, keyName, type Key } from '../../keys/key.js';
 import { isSource, requestOptionOf } from '../handlers/from.js';
