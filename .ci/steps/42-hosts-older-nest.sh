@@ -22,7 +22,9 @@ check() {
     @nestjs/{common,core,microservices,websockets,platform-{express,fastify,ws,socket.io}}@"$major" \
     graphql@16 "$@"
   NEST_MAJOR=$major node --experimental-vm-modules "$root/node_modules/jest/bin/jest.js" --runInBand \
-    test/requests/{release,sharing,errors,scoped,disconnect,downloads,context,late-inputs,filters,early-end,wrappers} test/hosts/{graphql,microservice,gateway,recipes}
+    test/requests/{release,sharing,errors,scoped,disconnect.e2e,downloads,context,late-inputs} \
+    test/requests/{filters,early-end,wrappers,shutdown,warnings} \
+    libs/eventual/src/nest/{shutdown,mocker} test/hosts/{graphql,microservice,gateway,recipes}
 }
 
 check 10 @nestjs/{graphql,apollo,mercurius}@12 mercurius@14 @apollo/server@4 \

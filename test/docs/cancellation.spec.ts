@@ -69,7 +69,6 @@ abstract class Pool {
 const INSERTED = token<number>('inserted');
 const ORDER_ID = token<number>('order id');
 
-// #region transaction
 @ProducerModule()
 class OrderProducers {
   @Produces(Transaction, [Pool], { dispose: (tx) => tx.rollBackUnlessCommitted() })
@@ -88,7 +87,6 @@ class OrderProducers {
     return id;
   }
 }
-// #endregion
 
 class Checkout extends ProductionComponent({
   modules: [OrderProducers],

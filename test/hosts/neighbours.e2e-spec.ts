@@ -1,6 +1,7 @@
 import { afterAll, describe, expect, it } from '@jest/globals';
 import { PLATFORMS, serve } from '../requests/server.fixture.js';
-import { HealthModule, WAREHOUSE, type Warehouse } from './recipes/neighbours.js';
+import { HealthModule } from './recipes/terminus.js';
+import { WAREHOUSE, type Warehouse } from './recipes/warehouse.js';
 
 process.env.WAREHOUSE_URL = 'warehouse://north';
 afterAll(() => void delete process.env.WAREHOUSE_URL);

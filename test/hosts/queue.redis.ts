@@ -4,7 +4,7 @@ import { Queue } from 'bullmq';
 import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 import { serve, settle } from '../requests/server.fixture.js';
 import { Prices } from './prices.fixture.js';
-import { PricesController } from './recipes/handlers.js';
+import { PricesController } from './recipes/http.js';
 import { QuotesModule } from './recipes/quotes.js';
 import { PricesWorker } from './recipes/worker.js';
 

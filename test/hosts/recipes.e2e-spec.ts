@@ -5,8 +5,10 @@ import { io } from 'socket.io-client';
 import { closeAfterTest, rejectionOf } from '../../libs/eventual/test-support/harness.fixture.js';
 import { serve } from '../requests/server.fixture.js';
 import { Prices } from './prices.fixture.js';
-import { PriceMessages, PricesController } from './recipes/handlers.js';
-import { PricesGateway, PricesResolver } from './recipes/handlers.js';
+import { PricesGateway } from './recipes/gateway.js';
+import { PricesResolver } from './recipes/graphql.js';
+import { PricesController } from './recipes/http.js';
+import { PriceMessages } from './recipes/microservice.js';
 import { QuotesModule } from './recipes/quotes.js';
 import { tcpClient, tcpOptions } from './tcp.fixture.js';
 

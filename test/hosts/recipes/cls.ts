@@ -2,20 +2,7 @@ import { Controller, Get, Module } from '@nestjs/common';
 import { ClsModule, ClsService } from 'nestjs-cls';
 import { EventualModule, Produced, ProducerModule, Produces } from 'nestjs-eventual';
 import { ProductionComponent, token } from 'nestjs-eventual';
-
-const REQUEST_ID = token<string>('request id');
-
-// #region cls
-@ProducerModule()
-class TraceProducers {
-  constructor(private readonly cls: ClsService) {}
-
-  @Produces(REQUEST_ID, [])
-  requestId() {
-    return this.cls.getId();
-  }
-}
-// #endregion
+import { REQUEST_ID, TraceProducers } from './request-id.js';
 
 export class Barrier {
   readonly waiting: (() => void)[] = [];

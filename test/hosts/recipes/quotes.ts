@@ -21,7 +21,6 @@ class QuoteProducers {
   }
 }
 
-// #region component
 function skuOf(context: ExecutionContext): unknown {
   switch (context.getType<GqlContextType>()) {
     case 'http':
@@ -41,7 +40,6 @@ export class Quote extends ProductionComponent({
   request: { sku: from.context(skuOf, z.string().min(2, 'is too short')) },
   entryPoints: { price: PRICE },
 }) {}
-// #endregion
 
 @Module({ providers: Quote.providers, exports: [Quote] })
 export class QuotesModule {}

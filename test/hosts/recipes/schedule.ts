@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { Cron, CronExpression } from '@nestjs/schedule';
 import { Quote } from './quotes.js';
 
-// #region schedule
 @Injectable()
 export class PriceWatch {
   latest: number | undefined;
@@ -14,4 +13,3 @@ export class PriceWatch {
     this.latest = await this.quote.produce('price', { sku: 'tea' });
   }
 }
-// #endregion

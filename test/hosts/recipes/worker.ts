@@ -2,7 +2,6 @@ import { Processor, WorkerHost } from '@nestjs/bullmq';
 import type { Job } from 'bullmq';
 import { Quote } from './quotes.js';
 
-// #region worker
 @Processor('prices')
 export class PricesWorker extends WorkerHost {
   constructor(private readonly quote: Quote) {
@@ -13,4 +12,3 @@ export class PricesWorker extends WorkerHost {
     return this.quote.produce('price', { sku: job.data.sku });
   }
 }
-// #endregion

@@ -68,7 +68,8 @@ class Exchange {
     if (response.socket === null && typeof socket?.once === 'function') {
       this.stopWatchingSocket = onSocketClose(socket, () => this.closed());
     } else {
-      response.on('finish', onClose);
+      // A stand-in says `finish` inside `end()`, and its adapter may return to the platform then.
+      response.on('finish', () => this.answered());
     }
   }
 
