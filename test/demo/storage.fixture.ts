@@ -3,7 +3,6 @@ import { cp, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
-import { unaccent } from '@electric-sql/pglite/contrib/unaccent';
 import { Postgres } from './postgres.fixture.js';
 
 /** An empty database, and the settings that lead the storefront to it. */
@@ -33,7 +32,7 @@ export async function embedded(): Promise<Storage & { settings: { DATA_DIR: stri
   return {
     settings: { DATA_DIR: folder },
     async load(script) {
-      const pglite = await PGlite.create(join(folder, 'pglite'), { extensions: { unaccent } });
+      const pglite = await PGlite.create(join(folder, 'pglite'));
       await pglite.exec(script).finally(() => pglite.close());
     },
     remove: () => rm(folder, { recursive: true }),

@@ -5,7 +5,7 @@ import { basket, Client } from './client.fixture.js';
 import { useShop } from './shop.fixture.js';
 
 const read = (path: string) => readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
-const FORMATS = ['0000_initial', '0001_search_without_accents'];
+const FORMATS = ['0000_initial'];
 const dumpOf = (format: string) => read(`test/demo/dumps/${format}.sql`);
 
 describe.each(FORMATS)('a database in the format %s', (format) => {

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { cp, mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { cp, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import pg from 'pg';
 import { freePort } from '../free-port.fixture.js';
 import { Postgres } from '../postgres.fixture.js';
 import { Process, startDemo, temporary } from './processes.fixture.js';
@@ -83,6 +84,34 @@ describe('a server that asks for a password', () => {
     const demo = startDemo({ DATABASE_URL: url(':right', '?sslmode=no-verify') });
     await (await demo.client()).get('/health').expect(200);
   });
+});
+
+it.each([
+  ['UTF8', 'cafe'],
+  ['LATIN1', 'café'],
+  ['SQL_ASCII', 'café'],
+])('opens a stored %s database whose role may create no extension', async (encoding, word) => {
+  const postgres = await temporary(Postgres.create());
+  await postgres.query('create role shop login');
+  await postgres.query(`create database shop encoding ${encoding} locale 'C' template template0`);
+  await postgres.query('grant create on database shop to shop');
+  const DATABASE_URL = postgres.url.replace('storefront@', 'shop@').replace(/postgres$/, 'shop');
+
+  const admin = new pg.Client(DATABASE_URL.replace('shop@', 'storefront@'));
+  await admin.connect();
+  await admin.query(`
+    grant create on schema public to shop;
+    create function refuse() returns event_trigger language plpgsql
+      as $$ begin raise 'no extensions here'; end $$;
+    create event trigger no_extensions on ddl_command_start when tag in ('CREATE EXTENSION')
+      execute function refuse();
+    set role shop; set client_encoding = 'UTF8';`);
+  await admin.query(await readFile('test/demo/dumps/0000_initial.sql', 'utf8'));
+  await admin.end();
+
+  const client = await startDemo({ DATABASE_URL }).client();
+  const { body } = await client.get(`/products?q=GRINDER+${encodeURIComponent(word)}`).expect(200);
+  expect(body.items).toMatchObject([{ sku: 'GRINDER-PRO' }]);
 });
 
 it('boots without the inspector however NODE_ENV spells production', async () => {

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { and, desc, eq, getTableColumns, gt, isNull, ne, or, type SQL, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, gt, isNull, ne, or, sql } from 'drizzle-orm';
 import { Database } from '../database/database.js';
 import { products, promotions, stock } from '../database/schema.js';
+import { folded } from './folded.js';
 import type { Product, Promotion } from './product.js';
 
 @Injectable()
@@ -20,7 +21,7 @@ export class CatalogRepository {
   ): Promise<{ found: Product[]; total: number }> {
     const { queries } = this.database;
     const { sku, name, description } = products;
-    const text = folded(sql`concat_ws(' ', ${sku}, ${name}, ${description})`);
+    const text = folded(sku, name, description);
     // Not LIKE, to which a word's own % and _ would be wildcards.
     const matches = and(...words.map((word) => sql`strpos(${text}, ${folded(word)}) > 0`));
     const [found, total] = await Promise.all([
@@ -61,8 +62,4 @@ export class CatalogRepository {
       .orderBy(products.sku)
       .limit(3);
   }
-}
-
-function folded(text: SQL | string): SQL {
-  return sql`lower(unaccent(${text}::text))`;
 }

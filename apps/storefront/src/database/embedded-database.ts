@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
-import { unaccent } from '@electric-sql/pglite/contrib/unaccent';
 import { drizzle, type PgliteDatabase } from 'drizzle-orm/pglite';
 import { migrate } from 'drizzle-orm/pglite/migrator';
 import { SettingError } from '../settings.js';
@@ -23,7 +22,7 @@ export class EmbeddedDatabase extends Database {
     let unlock: (() => Promise<void>) | undefined;
     try {
       unlock = await lockFolder(folder);
-      const pglite = await PGlite.create(resolve(folder, 'pglite'), { extensions: { unaccent } });
+      const pglite = await PGlite.create(resolve(folder, 'pglite'));
       return new EmbeddedDatabase(pglite, unlock);
     } catch (cause) {
       await unlock?.();
