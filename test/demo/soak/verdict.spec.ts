@@ -50,6 +50,7 @@ it.each<[string, Change]>([
   ['no monitor', (all) => Object.assign(all, { monitored: false, runs: { acquired: 0 } })],
   ['a failed upstream', logging('warn', 'Trouble', 'a failed: The post service is unavailable')],
   ['a stalled upstream', logging('warn', 'Trouble', 'a fell back: a timed out after 1000 ms.')],
+  ['a 504', logging('warn', 'Eventual', 'rate timed out after 1000 ms.')],
   ['a full pool', logging('warn', 'Database', 'Error: timeout exceeded when trying to connect')],
 ])('passes a soak with %s', (_name, change) => {
   expect(failures(change)).toEqual([]);
@@ -106,9 +107,11 @@ it.each<Parameters<typeof logging>>([
   ['fatal', 'Storefront', 'The end'],
   ['error', 'Trouble', 'a failed: The post service is unavailable'],
   ['warn', 'Trouble', 'reviews fell back: sku is not defined'],
+  ['warn', 'Eventual', 'reviews was abandoned'],
+  ['warn', 'LegacyRouteConverter', 'Unsupported route path'],
   ['warn', 'Database', 'Lost a connection: read ECONNRESET'],
 ])('fails on the log line %s [%s] %s', (level, context, message) => {
   expect(failures(logging(level, context, message))).toEqual([
-    `unexpected errors in the log: 2 | 2 × [${context}] ${message}`,
+    `unexpected lines in the log: 2 | 2 × [${context}] ${message}`,
   ]);
 });

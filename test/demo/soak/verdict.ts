@@ -58,9 +58,10 @@ const MAX_HEAP_GROWTH_PERCENT = 10;
 /** A failed upstream, a wait for the database on a busy machine, and a timeout. */
 const TROUBLE_STATUSES = [502, 503, 504];
 
-/** The demo logs some errors as warnings. These are the ones that the soak itself brings about. */
+/** The warnings that the soak itself brings about, by their context. Any other fails it. */
 const EXPECTED_WARNINGS: Record<string, RegExp | undefined> = {
   Trouble: /: The \w+ service is unavailable$| timed out after \d+ ms/,
+  Eventual: / timed out after \d+ ms\./,
   Database: /timeout exceeded when trying to connect|statement timeout/,
 };
 
@@ -140,13 +141,13 @@ function judgeLeaks({ resources, monitored, runs, heap }: Evidence): Finding[] {
 function judgeLog(log: LogEntry[]): Finding {
   const errors = log.filter(
     ({ level, context, message }) =>
-      level !== 'warn' || EXPECTED_WARNINGS[context]?.test(message) === false,
+      level !== 'warn' || !EXPECTED_WARNINGS[context]?.test(message),
   );
   const lines = errors.map(({ context, message, times }) => `${times} × [${context}] ${message}`);
   const total = sum(errors.map(({ times }) => times));
   return {
     passed: total === 0,
-    text: [`unexpected errors in the log: ${total}`, ...lines].join('\n         '),
+    text: [`unexpected lines in the log: ${total}`, ...lines].join('\n         '),
   };
 }
 
