@@ -33,6 +33,9 @@ describe('the charset of a body', () => {
     ['marked UTF-16LE', '', utf16(`\ufeff${json('Müller')}`), 'Müller'],
     ['marked UTF-16BE', '; charset=utf-16', utf16(`\ufeff${json('Müller')}`).swap16(), 'Müller'],
     ['UTF-8 that claims to be Latin-1', '; charset=latin1', utf8(json('Müller')), 'Müller'],
+    ['UTF-8 that claims to be Latin-2', '; charset=latin2', utf8(json('Müller')), 'Müller'],
+    ['UTF-8 that claims to be UTF-16', '; charset=utf-16', utf8(json('Müller')), 'Müller'],
+    ['GBK that could pass for UTF-8', '; charset=gbk', bytes(json('\xc2\xac')), '卢'],
     ['UTF-8 by an unknown name', '; charset=utf8mb4', utf8(json('Müller')), 'Müller'],
   ])('is decoded when it is %s', async (_form, parameters, body, name) => {
     expect(await signUp(body, parameters)).toEqual([201, name]);
@@ -72,6 +75,9 @@ describe('a query', () => {
     ['/MUG?currency=EUR&Currency=EUR&currency=', '/MUG?currency=EUR'],
     ['/MUG?currency=&country=%20', '/MUG'],
     ['/MUG?currency&utm_source=letter&_=1', '/MUG'],
+    ['/MUG?currency=EUR&Currency=GBP', '/MUG?currency=EUR'],
+    ['/KETTLE-1L?county=Kent&curency=EUR', '/KETTLE-1L'],
+    ['?age=30&pages=2&_page=2', ''],
     ['?Q=kettle&Page=2&page_size=1', '?q=kettle&page=2&pageSize=1'],
     ['?q=&page=&pageSize=+&currency=', ''],
   ])('reads /products%s as /products%s', async (given, meant) => {
@@ -85,10 +91,6 @@ describe('a query', () => {
   });
 
   it.each([
-    ['/MUG?curency=EUR', 'curency: is not a parameter. Did you mean currency?'],
-    ['/MUG?Currancy=EUR', 'Currancy: is not a parameter. Did you mean currency?'],
-    ['/MUG?coutnry=DE', 'coutnry: is not a parameter. Did you mean country?'],
-    ['?pages=2', 'pages: is not a parameter. Did you mean page?'],
     ['?q=caf%E9', 'q: must be percent-encoded as UTF-8'],
     ['?q=caf%E9+grinder%20', 'q: must be percent-encoded as UTF-8'],
   ])('refuses /products%s, where it would have given a wrong answer', async (path, message) => {
@@ -107,7 +109,7 @@ describe('a query', () => {
   });
 
   it('cannot name two currencies', async () => {
-    await shop.client.get('/products/MUG?currency=EUR&Currency=GBP').expect(400, /must be one of/);
+    await shop.client.get('/products/MUG?CURRENCY=EUR&Currency=GBP').expect(400, /must be one of/);
   });
 
   it('cannot stand in for a field of the body', async () => {
@@ -118,8 +120,16 @@ describe('a query', () => {
       .expect(400, /currency: belongs in the JSON body/);
     await customer
       .post('/customers?Country=DE', { name: 'A' })
-      .expect(400, /Country: belongs in the JSON body/);
+      .expect(400, /country: belongs in the JSON body/);
+  });
+
+  it('is ignored beside a body that it does not change the meaning of', async () => {
+    const customer = await shop.client.signUp();
+    const order = basket(['MUG', 1]);
     await customer.post('/orders?currency=EUR', { ...order, currency: 'EUR' }).expect(201);
+    await customer.post('/orders?currency=usd', order).expect(201);
+    await customer.post('/customers?country=US', { name: 'A' }).expect(201);
+    await customer.post('/customers?country=all&name=B', { name: 'A' }).expect(201);
   });
 });
 

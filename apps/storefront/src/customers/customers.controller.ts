@@ -10,7 +10,7 @@ export class CustomersController {
   constructor(private readonly customers: CustomersRepository) {}
 
   @Post()
-  @Reads({ body: ['name', 'country'] })
+  @Reads({ defaults: { country: signUpSchema.shape.country } })
   @ApiOperation({ summary: 'Sign up, and get a bearer token' })
   @ApiCreatedResponse({ standardSchema: newCustomerSchema })
   @ApiErrors(BODY_ERRORS)

@@ -12,6 +12,9 @@ const BYTE_ORDER_MARKS = Object.entries({
   'utf-8': 'efbbbf',
 });
 
+/** In these charsets a short name can be valid UTF-8 by chance, so their label is believed. */
+const EAST_ASIAN = /^(gb|big5|euc-|shift_jis|iso-2022)/;
+
 /** Fastify's own parser takes every body for UTF-8, and silently replaces the bytes that are not. */
 export function acceptOnlyJson(fastify: FastifyInstance): void {
   const parseJson = fastify.getDefaultJsonParser('error', 'error');
@@ -39,14 +42,15 @@ function readText(bytes: Buffer, { headers }: FastifyRequest): string {
   const charset = marked ?? new MIMEType(headers['content-type']!).params.get('charset');
   const decoder = decoderFor(charset || 'utf-8');
 
-  // Some clients label all they send as Latin-1, whose accented words are hardly ever valid UTF-8.
-  const doubtful = !decoder || decoder.encoding === 'windows-1252';
-  if (doubtful && isUtf8Text(bytes)) return bytes.toString();
+  const text = decoder && decode(bytes, decoder);
+  if (text !== undefined && EAST_ASIAN.test(decoder!.encoding)) return text;
+
+  // Some clients put a wrong label on UTF-8, and other text is hardly ever valid UTF-8 by chance.
+  if (isUtf8Text(bytes)) return bytes.toString();
   if (!decoder) {
     throw new UnsupportedMediaTypeException(`The charset ${charset} is not supported. Send UTF-8.`);
   }
 
-  const text = decode(bytes, decoder);
   if (text !== undefined) return text;
   throw new BadRequestException(
     `The body is not valid ${decoder.encoding.toUpperCase()}. Send UTF-8, or name the body's ` +

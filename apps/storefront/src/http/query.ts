@@ -1,16 +1,18 @@
 import { BadRequestException } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { z } from 'zod';
 import { isBlank } from '../text.js';
 
 type Query = Record<string, string | string[]>;
 
 interface Names {
   query?: string[];
-  body?: string[];
+  /** The fields of the body that have a default, with their schemas. */
+  defaults?: Record<string, z.ZodType>;
 }
 
-/** Names what a route reads, so that no attempt to give one of these is silently ignored. */
+/** Names what a route reads, so that a clear attempt to give one of these is never ignored. */
 export function Reads(names: Names): MethodDecorator {
   return RouteConfig({ reads: names });
 }
@@ -19,44 +21,53 @@ export function Reads(names: Names): MethodDecorator {
 export function tidyQueries(fastify: FastifyInstance): void {
   fastify.addHook('preValidation', (request, _reply, done) => {
     const { reads } = request.routeOptions.config as { reads?: Names };
-    if (reads) request.query = tidy(request, reads);
+    if (reads?.defaults) refuseMisplaced(request, reads.defaults);
+    if (reads?.query) request.query = tidy(request, reads.query);
     done();
   });
 }
 
 /** Other parameters, such as `utm_source`, are dropped: links pick them up on their way. */
-function tidy(request: FastifyRequest, { query = [], body = [] }: Names): Query {
+function tidy({ query, url }: FastifyRequest, names: string[]): Query {
   const tidied: Query = {};
-  for (const [given, sent] of Object.entries(request.query as Query)) {
-    const values = [sent].flat().filter((value) => !isBlank(value));
-    if (values.length === 0) continue;
-
-    const isGiven = (name: string): boolean => plain(name) === plain(given);
-    const name = query.find(isGiven);
-    if (name) {
-      if (values.some((value) => wasNotDecoded(value, request.url))) {
-        refuse(given, 'must be percent-encoded as UTF-8');
-      }
-      const distinct = [...new Set([tidied[name] ?? [], values].flat())];
-      tidied[name] = distinct.length === 1 ? distinct[0] : distinct;
-      continue;
+  for (const name of names) {
+    const values = valuesOf(name, query as Query);
+    if (values.some((value) => wasNotDecoded(value, url))) {
+      refuse(name, 'must be percent-encoded as UTF-8');
     }
-
-    const meant = query.find((known) => isTypoOf(plain(known), plain(given)));
-    if (meant) refuse(given, `is not a parameter. Did you mean ${meant}?`);
-    const field = body.find(isGiven);
-    if (field && !(field in Object(request.body))) refuse(given, 'belongs in the JSON body');
+    if (values.length > 0) tidied[name] = values.length === 1 ? values[0] : values;
   }
   return tidied;
 }
 
-function refuse(name: string, problem: string): never {
-  throw new BadRequestException([`${name}: ${problem}`]);
+/** `POST /orders?currency=EUR` must not store an order in dollars, which nobody can take back. */
+function refuseMisplaced(request: FastifyRequest, defaults: Record<string, z.ZodType>): void {
+  const body = Object(request.body) as Record<string, unknown>;
+  for (const [name, schema] of Object.entries(defaults)) {
+    if (body[name] !== undefined && !isBlank(body[name])) continue;
+    for (const value of valuesOf(name, request.query as Query)) {
+      const { success, data } = schema.safeParse(value);
+      if (success && data !== schema.parse(undefined)) refuse(name, 'belongs in the JSON body');
+    }
+  }
 }
 
-/** `pageSize`, `PageSize`, `page_size` and `page-size` are one name. */
+/** The distinct values under that very name or, if there are none, under its other spellings. */
+function valuesOf(name: string, query: Query): string[] {
+  const under = (names: string[]): string[] => [
+    ...new Set(names.flatMap((each) => query[each] ?? []).filter((value) => !isBlank(value))),
+  ];
+  const exact = under([name]);
+  if (exact.length > 0) return exact;
+  return under(Object.keys(query).filter((given) => plain(given) === plain(name)));
+}
+
+/** `pageSize`, `PageSize`, `page_size` and `page-size` are one name. `_page` is someone else's. */
 function plain(name: string): string {
-  return name.toLowerCase().replace(/[\s_-]/g, '');
+  return name
+    .trim()
+    .toLowerCase()
+    .replace(/(?<=[a-z])[_-](?=[a-z])/g, '');
 }
 
 /** Fastify passes on a value such as `caf%E9`, which is Latin-1, just as it was in the URL. */
@@ -64,16 +75,6 @@ function wasNotDecoded(value: string, url: string): boolean {
   return /%[89a-f][\da-f]/i.test(value) && url.includes(`=${value.replaceAll(' ', '+')}`);
 }
 
-/** One letter added, dropped or changed, or two neighbours swapped. `q` is too short to tell. */
-function isTypoOf(name: string, given: string): boolean {
-  if (name.length < 4) return false;
-  let at = 0;
-  while (at < name.length && name[at] === given[at]) at++;
-  const [right, wrong] = [name.slice(at), given.slice(at)];
-  return (
-    wrong.slice(1) === right ||
-    wrong === right.slice(1) ||
-    wrong.slice(1) === right.slice(1) ||
-    wrong === right.charAt(1) + right.charAt(0) + right.slice(2)
-  );
+function refuse(name: string, problem: string): never {
+  throw new BadRequestException([`${name}: ${problem}`]);
 }

@@ -5,7 +5,7 @@ import { ApiErrors, BODY_ERRORS, RATE_ERRORS } from '../http/api-errors.js';
 import { Reads } from '../http/query.js';
 import { Checkout } from './checkout.component.js';
 import { CustomerGuard } from './customer.guard.js';
-import { type Order, orderSchema } from './order.js';
+import { basketSchema, type Order, orderSchema } from './order.js';
 
 const NO_TOKEN = 'No bearer token, or an unknown one';
 
@@ -14,7 +14,7 @@ const NO_TOKEN = 'No bearer token, or an unknown one';
 @ApiBearerAuth()
 export class OrdersController {
   @Post()
-  @Reads({ body: ['currency'] })
+  @Reads({ defaults: { currency: basketSchema.shape.currency } })
   @ApiOperation({ summary: 'Place an order' })
   @ApiCreatedResponse({ standardSchema: orderSchema })
   @ApiErrors({
