@@ -12,12 +12,30 @@ describe('the product list', () => {
     return body.items.map(({ sku }: { sku: string }) => sku);
   }
 
+  function atListPrice(amount: number) {
+    const listPrice = { amount, currency: 'USD' };
+    return { listPrice, price: listPrice, promotion: null };
+  }
+
+  it('has the stock, and the price in that currency and country, at one rate', async () => {
+    const { body } = await shop.client
+      .get('/products?q=kettle&currency=EUR&country=DE')
+      .expect(200);
+    const promotion = { label: 'New in Germany', percentOff: 20 };
+    expect(body.items).toMatchObject([
+      { sku: 'KETTLE-1L', listPrice: euros(4508), price: euros(3606), promotion, stock: 40 },
+      { sku: 'KETTLE-2L', listPrice: euros(3588), price: euros(3588), promotion: null, stock: 25 },
+      { sku: 'KETTLE-COPPER', price: euros(11_868), stock: 0 },
+    ]);
+    expect(shop.calls).toEqual(['/rates/USD/EUR']);
+  });
+
   it('comes in pages, in SKU order, with the total', async () => {
     const { body } = await shop.client.get('/products?page=2&pageSize=2').expect(200);
     expect(body).toEqual({
       items: [
-        { sku: 'DRIPPER', name: 'Ceramic dripper', listPrice: { amount: 2400, currency: 'USD' } },
-        { sku: 'FILTERS', name: 'Paper filters', listPrice: { amount: 599, currency: 'USD' } },
+        { sku: 'DRIPPER', name: 'Ceramic dripper', ...atListPrice(2400), stock: 120 },
+        { sku: 'FILTERS', name: 'Paper filters', ...atListPrice(599), stock: 2000 },
       ],
       page: 2,
       pageSize: 2,
@@ -33,6 +51,7 @@ describe('the product list', () => {
     ['cafe', ['GRINDER-PRO']],
     ['kéttle cöpper', ['KETTLE-COPPER']],
     ['espreßo ＢＥＡＮＳ', ['BEANS-DARK']],
+    ['cøpper kettŁe', ['KETTLE-COPPER']],
     ['caf%E9', []],
     ['%', ['BEANS-LIGHT']],
     ['_', []],
@@ -46,6 +65,7 @@ describe('the product list', () => {
     ['page=0', 'page: must be a whole number from 1 to 1000000'],
     ['page=two', 'page: must be a whole number from 1 to 1000000'],
     ['pageSize=101', 'pageSize: must be a whole number from 1 to 100'],
+    ['q=none&country=ZZ', 'country: must be a two-letter country code, such as DE'],
     ['q=%00', 'q: must be one line of printable text'],
   ])('refuses %s, naming the field', async (query, message) => {
     const { body } = await shop.client.get(`/products?${query}`).expect(400);

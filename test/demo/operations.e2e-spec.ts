@@ -116,6 +116,9 @@ describe('the API documentation', () => {
       'query country?',
       'query currency?',
     ]);
+    expect(parameters('/products', 'get')).toEqual(
+      ['country', 'currency', 'page', 'pagesize', 'q'].map((name) => `query ${name}?`),
+    );
     expect(parameters('/orders', 'post')).toEqual(['header idempotency-key?']);
     expect(parameters('/orders/{id}', 'get')).toEqual(['path id']);
     expect(paths['/orders/{id}'].get.requestBody).toBeUndefined();

@@ -16,6 +16,15 @@ beforeEach(async () => {
   customer = await shop.client.signUp('DE');
 });
 
+function afterStockIsTaken(interrupt: () => Promise<unknown>): void {
+  const orders = shop.app.get(OrdersRepository);
+  const take = orders.takeFromStock.bind(orders);
+  jest.spyOn(orders, 'takeFromStock').mockImplementationOnce(async (...args) => {
+    await take(...args);
+    await interrupt();
+  });
+}
+
 describe('a customer', () => {
   it('gets a token of their own, of which only the hash is stored', async () => {
     const name = `O'Neil <b>; drop table customers`;
@@ -76,6 +85,23 @@ describe('an order', () => {
     await customer.get('/orders/7').expect(400, /id.*must be a UUID/);
   });
 
+  it('goes through when the client leaves, and its key then finds it', async () => {
+    const before = await customer.stock('FILTERS');
+    const received = once(shop.app.getHttpServer(), 'request');
+    const order = customer.order(basket(['FILTERS', 3]), 'key');
+    afterStockIsTaken(async () => {
+      const [, response] = await received;
+      order.abort();
+      await once(response, 'close');
+    });
+    await expect(order).rejects.toThrow('Aborted');
+
+    // Had the first order been rolled back, its key would be free for a different one.
+    await customer.order(basket(['FILTERS', 1]), 'key').expect(422);
+    await customer.order(basket(['FILTERS', 3]), 'key').expect(201);
+    expect(await customer.stock('FILTERS')).toBe(before - 3);
+  });
+
   it('sells exactly the 10 units there are to 50 orders at once', async () => {
     const orders = Array.from({ length: 50 }, () => customer.order(basket(['GRINDER-PRO', 1])));
     const statuses = (await Promise.all(orders)).map(({ status }) => status).sort();
@@ -101,15 +127,6 @@ describe('an order that does not go through', () => {
     expect(await customer.stock('PRESS')).toBe(75);
   }
 
-  function afterStockIsTaken(interrupt: () => Promise<unknown>): void {
-    const orders = shop.app.get(OrdersRepository);
-    const take = orders.takeFromStock.bind(orders);
-    jest.spyOn(orders, 'takeFromStock').mockImplementationOnce(async (...args) => {
-      await take(...args);
-      await interrupt();
-    });
-  }
-
   it('leaves no trace when one line is short', async () => {
     const { body } = await customer
       .order(basket(['PRESS', 1], ['KETTLE-2L', 26]), 'key')
@@ -133,22 +150,6 @@ describe('an order that does not go through', () => {
     afterStockIsTaken(() => Promise.reject(new Error('a secret')));
     const { text } = await customer.order(basket(['PRESS', 1]), 'key').expect(500);
     expect(text).not.toContain('secret');
-    await expectNoTrace();
-  });
-
-  it('is rolled back when the client leaves just before the commit', async () => {
-    const received = once(shop.app.getHttpServer(), 'request');
-    const order = customer.order(basket(['PRESS', 1]), 'key');
-    const left = new Promise<void>((resolve) =>
-      afterStockIsTaken(async () => {
-        const [, response] = await received;
-        order.abort();
-        await once(response, 'close');
-        resolve();
-      }),
-    );
-    await expect(order).rejects.toThrow('Aborted');
-    await left;
     await expectNoTrace();
   });
 });

@@ -3,7 +3,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
 import { afterAll, afterEach, beforeAll, jest } from '@jest/globals';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { EventualCache } from 'nestjs-eventual';
 import { createApp } from '../../apps/storefront/src/create-app.js';
+import { rate } from '../../apps/storefront/src/pricing/rate.producers.js';
 import { createUpstreams } from '../../apps/upstreams/src/server.js';
 import { readSettings } from '../../apps/upstreams/src/settings.js';
 import { Client } from './client.fixture.js';
@@ -63,6 +65,7 @@ class Shop {
   reset(): void {
     Object.assign(this.conditions, goodConditions());
     this.calls.length = 0;
+    this.app.get(EventualCache).invalidate(rate);
     jest.restoreAllMocks();
   }
 

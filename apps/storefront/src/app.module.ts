@@ -1,6 +1,6 @@
 import { Module, StandardSchemaValidationPipe } from '@nestjs/common';
 import { APP_PIPE } from '@nestjs/core';
-import { EventualModule } from 'nestjs-eventual';
+import { EventualModule, type EventualRootOptions } from 'nestjs-eventual';
 import { InspectorModule } from 'nestjs-eventual/inspect';
 import { CatalogModule } from './catalog/catalog.module.js';
 import { CustomersModule } from './customers/customers.module.js';
@@ -14,9 +14,17 @@ import { UpstreamsModule } from './upstreams/upstreams.module.js';
 /** It shows anyone the graphs and recent runs. In production it would need a guard. */
 export const WITH_INSPECTOR = process.env.NODE_ENV?.trim().toLowerCase() !== 'production';
 
+export const EVENTUAL_OPTIONS = {
+  providers: [Infrastructure],
+  monitors: [TroubleLog],
+  // A page that nobody waits for is dropped. An order goes through, as it would in plain Nest.
+  onDisconnect: 'cancel-reads',
+  strict: true,
+} satisfies EventualRootOptions;
+
 @Module({
   imports: [
-    EventualModule.forRoot({ providers: [Infrastructure], monitors: [TroubleLog] }),
+    EventualModule.forRoot(EVENTUAL_OPTIONS),
     DatabaseModule,
     UpstreamsModule,
     CatalogModule,

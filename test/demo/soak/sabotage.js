@@ -4,13 +4,13 @@ import { CatalogRepository } from '../../../apps/storefront/dist/catalog/catalog
 import { Transaction } from '../../../apps/storefront/dist/database/database.js';
 import { DriverError } from '../../../apps/storefront/dist/database/outage.js';
 
-/** Does something before every nth look-up of a product. */
+/** Does something before every nth look-up of products. */
 function beforeLookUp(nth, act) {
   const { find } = CatalogRepository.prototype;
   let calls = 0;
-  CatalogRepository.prototype.find = async function (sku) {
+  CatalogRepository.prototype.find = async function (skus) {
     if (++calls % nth === 0) act();
-    return find.call(this, sku);
+    return find.call(this, skus);
   };
 }
 
@@ -23,11 +23,11 @@ export const SABOTAGE = {
     Transaction.prototype.commit = async () => {};
   },
   '5xx'() {
-    beforeLookUp(30, () => {
+    beforeLookUp(3, () => {
       throw new ServiceUnavailableException();
     });
   },
   'logged-error'() {
-    beforeLookUp(500, () => new Logger('Sabotage').error(new Error('Logged on purpose')));
+    beforeLookUp(50, () => new Logger('Sabotage').error(new Error('Logged on purpose')));
   },
 };

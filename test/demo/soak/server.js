@@ -2,10 +2,9 @@
 // nothing of the load generator's. Its parent sends 'begin' once, and then 'read' for each reading.
 import { setTimeout as delay } from 'node:timers/promises';
 import { EventualModule } from 'nestjs-eventual';
-import { AppModule } from '../../../apps/storefront/dist/app.module.js';
+import { AppModule, EVENTUAL_OPTIONS } from '../../../apps/storefront/dist/app.module.js';
 import { createApp } from '../../../apps/storefront/dist/create-app.js';
 import { Database } from '../../../apps/storefront/dist/database/database.js';
-import { Infrastructure } from '../../../apps/storefront/dist/infrastructure.js';
 import { TroubleLog } from '../../../apps/storefront/dist/trouble-log.js';
 import { CountingLogger } from './counting-logger.js';
 import { SABOTAGE } from './sabotage.js';
@@ -33,7 +32,8 @@ TroubleLog.prototype.onEvent = function (event) {
 if (!monitored) {
   // The storefront has no setting for this. Its first import is the one that names the monitor.
   Reflect.getMetadata('imports', AppModule)[0] = EventualModule.forRoot({
-    providers: [Infrastructure],
+    ...EVENTUAL_OPTIONS,
+    monitors: [],
   });
 }
 

@@ -67,7 +67,25 @@ export class Traffic {
     if (share < 4) return this.placeOrder(customer);
     if (share < 5) return this.orderTooMuch(customer, serial);
     if (share < 7) return this.readOrder(customer);
-    return share < 8 ? this.missProduct(serial) : this.viewProduct();
+    if (share < 8) return this.missProduct(serial);
+    return share < 10 ? this.listProducts() : this.viewProduct();
+  }
+
+  private listProducts(): Promise<void> {
+    const [currency, country, page] = [pick(CURRENCIES), pick(COUNTRIES), pick([1, 2, 3])];
+    const path = `/products?page=${page}&pageSize=4&currency=${currency}&country=${country}`;
+    const cards = this.skus.slice((page - 1) * 4, page * 4).map((sku) => {
+      const { name, listPrice, price, promotion, stock } = this.pages.get(
+        pagePath(sku, currency, country),
+      )!;
+      return { sku, name, listPrice, price, promotion, stock: Math.sign(stock) };
+    });
+    return this.expect<Listing>('product lists', { path }, 200, ({ items }) =>
+      isDeepStrictEqual(
+        items.map((item) => ({ ...item, stock: Math.sign(item.stock) })),
+        cards,
+      ),
+    );
   }
 
   private viewProduct(): Promise<void> {

@@ -10,7 +10,8 @@ function failures(change: Change): string[] {
   };
   const evidence: Evidence = {
     tallies: {
-      'product pages': tally(200, 9600),
+      'product pages': tally(200, 9500),
+      'product lists': tally(200, 100),
       orders: tally(201, 100),
       'order look-ups': tally(200, 100),
       'orders short of stock': tally(409, 100),

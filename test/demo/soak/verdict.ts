@@ -1,5 +1,6 @@
 export const KINDS = [
   'product pages',
+  'product lists',
   'orders',
   'order look-ups',
   'orders short of stock',
@@ -50,7 +51,7 @@ export interface Finding {
   text: string;
 }
 
-/** The upstreams' failures make about 0.3% of the answers a 5xx; these leave room for chance. */
+/** The upstreams' failures make a few of the answers a 5xx; these leave room for chance. */
 const MIN_SERVED_PERCENT = 90;
 const MAX_5XX_PERCENT = 1;
 const MAX_HEAP_GROWTH_PERCENT = 10;
@@ -106,7 +107,7 @@ function judgeAnswers(tallies: Tally[]): Finding[] {
 }
 
 function judgeOrders({ tallies, storedOrders, units: { taken, ordered } }: Evidence): Finding[] {
-  // More may be stored than were acknowledged, as a client can leave after the commit.
+  // More may be stored than were acknowledged, as the order of a client that leaves goes through.
   const acknowledged = tallies.orders.served;
   return [
     {
@@ -140,8 +141,7 @@ function judgeLeaks({ resources, monitored, runs, heap }: Evidence): Finding[] {
 
 function judgeLog(log: LogEntry[]): Finding {
   const errors = log.filter(
-    ({ level, context, message }) =>
-      level !== 'warn' || !EXPECTED_WARNINGS[context]?.test(message),
+    ({ level, context, message }) => level !== 'warn' || !EXPECTED_WARNINGS[context]?.test(message),
   );
   const lines = errors.map(({ context, message, times }) => `${times} × [${context}] ${message}`);
   const total = sum(errors.map(({ times }) => times));

@@ -1,12 +1,12 @@
 import { Module } from '@nestjs/common';
-import { RateLookUp } from '../pricing/rate-look-up.component.js';
 import { CatalogRepository } from './catalog.repository.js';
+import { ProductList } from './product-list.component.js';
 import { ProductPage } from './product-page.component.js';
 import { ProductsController } from './products.controller.js';
 
 @Module({
   controllers: [ProductsController],
-  providers: [CatalogRepository, ...ProductPage.providers, ...RateLookUp.providers],
+  providers: [CatalogRepository, ...ProductList.providers, ...ProductPage.providers],
   exports: [CatalogRepository],
 })
 export class CatalogModule {}

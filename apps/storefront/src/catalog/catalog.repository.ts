@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { and, desc, eq, getTableColumns, gt, isNull, ne, or, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, gt, inArray, isNull, ne, or, sql } from 'drizzle-orm';
 import { Database } from '../database/database.js';
 import { products, promotions, stock } from '../database/schema.js';
 import { folded } from './folded.js';
@@ -9,16 +9,19 @@ import type { Product, Promotion } from './product.js';
 export class CatalogRepository {
   constructor(private readonly database: Database) {}
 
-  async find(sku: string): Promise<Product | undefined> {
-    const rows = await this.database.queries.select().from(products).where(eq(products.sku, sku));
-    return rows.at(0);
+  async find(skus: readonly string[]): Promise<Map<string, Product>> {
+    const rows = await this.database.queries
+      .select()
+      .from(products)
+      .where(inArray(products.sku, skus));
+    return new Map(rows.map((product) => [product.sku, product]));
   }
 
   /** Every word must occur in the SKU, the name or the description, whatever its accents. */
   async search(
     words: string[],
     { limit, offset }: { limit: number; offset: number },
-  ): Promise<{ found: Product[]; total: number }> {
+  ): Promise<{ skus: string[]; total: number }> {
     const { queries } = this.database;
     const { sku, name, description } = products;
     const text = folded(sku, name, description);
@@ -26,31 +29,31 @@ export class CatalogRepository {
     const matches = and(...words.map((word) => sql`strpos(${text}, ${folded(word)}) > 0`));
     const [found, total] = await Promise.all([
       queries
-        .select()
+        .select({ sku })
         .from(products)
         .where(matches)
-        .orderBy(products.sku)
+        .orderBy(sku)
         .limit(limit)
         .offset(offset),
       queries.$count(products, matches),
     ]);
-    return { found, total };
+    return { skus: found.map((row) => row.sku), total };
   }
 
-  async available(sku: string): Promise<number> {
-    const rows = await this.database.queries.select().from(stock).where(eq(stock.sku, sku));
-    return rows.at(0)?.available ?? 0;
+  async available(skus: readonly string[]): Promise<Map<string, number>> {
+    const rows = await this.database.queries.select().from(stock).where(inArray(stock.sku, skus));
+    return new Map(rows.map(({ sku, available }) => [sku, available]));
   }
 
-  async bestPromotion(sku: string, country: string): Promise<Promotion | null> {
+  async bestPromotions(skus: readonly string[], country: string): Promise<Map<string, Promotion>> {
+    const { sku, label, percentOff } = promotions;
     const runsThere = or(isNull(promotions.country), eq(promotions.country, country));
     const rows = await this.database.queries
-      .select({ label: promotions.label, percentOff: promotions.percentOff })
+      .selectDistinctOn([sku], { sku, label, percentOff })
       .from(promotions)
-      .where(and(eq(promotions.sku, sku), runsThere))
-      .orderBy(desc(promotions.percentOff))
-      .limit(1);
-    return rows.at(0) ?? null;
+      .where(and(inArray(sku, skus), runsThere))
+      .orderBy(sku, desc(percentOff), label);
+    return new Map(rows.map(({ sku, ...promotion }) => [sku, promotion]));
   }
 
   async alternativesInStock({ sku, category }: Product): Promise<Product[]> {

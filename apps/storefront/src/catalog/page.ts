@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { moneySchema } from '../pricing/money.js';
 import { reviewSchema } from '../upstreams/upstreams.js';
-import { summarySchema } from './listing.js';
-import { promotionSchema } from './product.js';
+import { cardSchema, summarySchema } from './listing.js';
 
 const shippingOptionSchema = z.union([
   z.object({
@@ -15,11 +14,8 @@ const shippingOptionSchema = z.union([
 ]);
 export type ShippingOption = z.infer<typeof shippingOptionSchema>;
 
-export const pageSchema = summarySchema.extend({
+export const pageSchema = cardSchema.extend({
   description: z.string(),
-  price: moneySchema,
-  promotion: promotionSchema.nullable(),
-  stock: z.int().meta({ examples: [40] }),
   reviews: z.array(reviewSchema).nullable().meta({ description: 'Null while they are down' }),
   shipping: z.array(shippingOptionSchema),
   alternatives: z.array(summarySchema).meta({ description: 'Empty unless it is out of stock' }),

@@ -1,19 +1,10 @@
-import { from, ProductionComponent } from 'nestjs-eventual';
-import { countrySchema } from '../pricing/country.js';
-import { currencySchema } from '../pricing/money.js';
-import { COUNTRY } from '../pricing/price.producers.js';
-import { CURRENCY } from '../pricing/rate.producers.js';
-import { PAGE, PageProducers } from './page.producers.js';
-import { SKU, skuSchema } from './product.js';
+import { ProductionComponent } from 'nestjs-eventual';
+import { page } from './page.producers.js';
+import { ShippingProducers } from './shipping.producers.js';
 
+/** It has every producer and input that `page` reaches. Only classes have to be listed. */
 export class ProductPage extends ProductionComponent({
-  modules: [PageProducers],
-  inputs: { sku: SKU, currency: CURRENCY, country: COUNTRY },
-  request: {
-    sku: from.param('sku', skuSchema),
-    currency: from.query('currency', currencySchema.prefault('USD')),
-    country: from.query('country', countrySchema.prefault('US')),
-  },
-  entryPoints: { page: PAGE },
+  modules: [ShippingProducers],
+  entryPoints: { page },
   timeout: 5000,
 }) {}

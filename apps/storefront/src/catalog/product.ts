@@ -1,4 +1,3 @@
-import { token } from 'nestjs-eventual';
 import { z } from 'zod';
 import type { products } from '../database/schema.js';
 
@@ -13,6 +12,3 @@ export const skuSchema = z
   .regex(/^[\w.-]{1,64}$/)
   .toUpperCase()
   .meta({ examples: ['KETTLE-1L'] });
-
-export const SKU = token<string>('sku');
-export const PRODUCT = token<Product>('product');

@@ -1,7 +1,6 @@
 import { from, optional, ProductionComponent } from 'nestjs-eventual';
 import { z } from 'zod';
 import { BEARER_TOKEN, CUSTOMER, readBearerToken } from '../customers/customer.producers.js';
-import { OrderLine } from './order-line.component.js';
 import { BASKET, basketSchema, IDEMPOTENCY_KEY, idempotencyKeySchema, ORDER_ID } from './order.js';
 import { OrderProducers, PLACED_ORDER, STORED_ORDER } from './order.producers.js';
 import { Sale } from './sale.component.js';
@@ -9,7 +8,7 @@ import { Sale } from './sale.component.js';
 /** Serves the guard and both routes. Each entry point reads only the inputs that it needs. */
 export class Checkout extends ProductionComponent({
   modules: [OrderProducers],
-  subcomponents: [OrderLine, Sale],
+  subcomponents: [Sale],
   inputs: {
     bearerToken: optional(BEARER_TOKEN),
     idempotencyKey: optional(IDEMPOTENCY_KEY),

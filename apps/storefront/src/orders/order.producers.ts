@@ -3,8 +3,8 @@ import { type Lazy, lazy, optional, ProducerModule, Produces, token } from 'nest
 import type { Customer } from '../customers/customer.js';
 import { CUSTOMER, CustomerProducers } from '../customers/customer.producers.js';
 import type { Currency } from '../pricing/money.js';
-import { CURRENCY, RateProducers } from '../pricing/rate.producers.js';
-import { OrderLine } from './order-line.component.js';
+import { currency } from '../pricing/rate.producers.js';
+import { LineProducers, LINES } from './line.producers.js';
 import {
   BASKET,
   type Basket,
@@ -19,25 +19,14 @@ import { Sale } from './sale.component.js';
 
 export const PLACED_ORDER = token<Order>('placed order');
 export const STORED_ORDER = token<Order>('stored order');
-const LINES = token<Line[]>('lines');
 const NEW_ORDER = token<Order | undefined>('new order');
 
-@ProducerModule({ includes: [CustomerProducers, RateProducers] })
+@ProducerModule({ includes: [CustomerProducers, LineProducers] })
 export class OrderProducers {
   constructor(private readonly orders: OrdersRepository) {}
 
-  @Produces(CURRENCY, [BASKET])
-  currency(basket: Basket): Currency {
-    return basket.currency;
-  }
-
-  @Produces(LINES, [BASKET, OrderLine])
-  lines(basket: Basket, orderLine: OrderLine): Promise<Line[]> {
-    return Promise.all(basket.lines.map((item) => orderLine.produce('line', item)));
-  }
-
   /** The sale starts once the lines are priced, so no lock is held while a third party is slow. */
-  @Produces(NEW_ORDER, [CUSTOMER, optional(IDEMPOTENCY_KEY), CURRENCY, LINES, Sale])
+  @Produces(NEW_ORDER, [CUSTOMER, optional(IDEMPOTENCY_KEY), currency, LINES, Sale])
   newOrder(
     customer: Customer,
     idempotencyKey: string | undefined,

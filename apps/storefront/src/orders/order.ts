@@ -14,6 +14,7 @@ const quantitySchema = z
   .meta({ examples: [2] });
 
 const itemSchema = z.strictObject({ sku: skuSchema, quantity: quantitySchema });
+export type Item = z.infer<typeof itemSchema>;
 
 export const basketSchema = z.strictObject({
   currency: withDefault(currencySchema, 'USD'),

@@ -8,6 +8,7 @@ const DRAFT = token<Draft>('draft');
 const RESERVED = token<Order | undefined>('reserved order');
 const COMMITTED = token<Order | undefined>('committed order');
 
+/** Nothing here is batched or cached: each sale reads the stock for itself, under its own locks. */
 @ProducerModule()
 class SaleProducers {
   constructor(

@@ -1,25 +1,25 @@
-import { ProducerModule, Produces, token } from 'nestjs-eventual';
+import { batched, from, input, producer } from 'nestjs-eventual';
 import { CatalogRepository } from '../catalog/catalog.repository.js';
-import { PRODUCT, type Product, type Promotion, SKU } from '../catalog/product.js';
-import { ExchangeRate, type Money } from './money.js';
+import { product, sku } from '../catalog/product.producers.js';
+import { countrySchema } from './country.js';
+import { rate } from './rate.producers.js';
 
-export const COUNTRY = token<string>('country');
-export const PROMOTION = token<Promotion | null>('promotion');
-export const PRICE = token<Money>('price');
+export const country = input('country', from.query('country', countrySchema.prefault('US')));
 
-/** The product page and each order line include this, so what is shown is what is charged. */
-@ProducerModule()
-export class PriceProducers {
-  constructor(private readonly catalog: CatalogRepository) {}
+/** The country is a plain need, so each country has a batch of its own. */
+export const promotion = producer(
+  'promotion',
+  { catalog: CatalogRepository, skus: batched(sku), country },
+  ({ catalog, skus, country }) => catalog.bestPromotions(skus, country),
+  { batch: { shared: true, missing: () => null } },
+);
 
-  @Produces(PROMOTION, [SKU, COUNTRY])
-  promotion(sku: string, country: string): Promise<Promotion | null> {
-    return this.catalog.bestPromotion(sku, country);
-  }
-
-  @Produces(PRICE, [PRODUCT, PROMOTION, ExchangeRate])
-  price(product: Product, promotion: Promotion | null, rate: ExchangeRate): Money {
+/** The list, the page and each order line ask for this, so what is shown is what is charged. */
+export const price = producer(
+  'price',
+  { product, promotion, rate },
+  ({ product, promotion, rate }) => {
     const discount = Math.round((product.usCents * (promotion?.percentOff ?? 0)) / 100);
     return rate.convert(product.usCents - discount);
-  }
-}
+  },
+);

@@ -1,20 +1,14 @@
-import { ProducerModule, Produces, token } from 'nestjs-eventual';
+import { from, input, producer } from 'nestjs-eventual';
 import { Upstreams } from '../upstreams/upstreams.js';
-import { type Currency, ExchangeRate } from './money.js';
+import { currencySchema, ExchangeRate } from './money.js';
 
-export const CURRENCY = token<Currency>('currency');
+export const currency = input('currency', from.query('currency', currencySchema.prefault('USD')));
 
-@ProducerModule()
-export class RateProducers {
-  constructor(private readonly upstreams: Upstreams) {}
-
-  /** No fallback: an error is better than a made-up price. */
-  @Produces(ExchangeRate, [CURRENCY, AbortSignal], {
-    timeout: 1000,
-    retry: { attempts: 2, delay: 50 },
-  })
-  async rate(currency: Currency, signal: AbortSignal): Promise<ExchangeRate> {
-    const perDollar = currency === 'USD' ? 1 : await this.upstreams.rate(currency, signal);
-    return new ExchangeRate(currency, perDollar);
-  }
-}
+/** All requests share one rate for each currency. No fallback: an error beats a made-up price. */
+export const rate = producer(
+  'rate',
+  { upstreams: Upstreams, currency, signal: AbortSignal },
+  async ({ upstreams, currency, signal }) =>
+    new ExchangeRate(currency, currency === 'USD' ? 1 : await upstreams.rate(currency, signal)),
+  { timeout: 1000, retry: { attempts: 2, delay: 50 }, cache: { ttl: 10_000 } },
+);
