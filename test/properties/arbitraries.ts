@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { among, list } from './property.js';
 import { CHILDREN, DEPENDENCY, HANDLES, is, stalls } from './scenario.js';
 import type { Ending, Form, Method, Need, Scenario, Use, When } from './scenario.js';
 
@@ -12,13 +13,10 @@ export type Feature =
   | 'monitors'
   | 'executors'
   | 'dependencies'
+  | 'producers'
   | 'boot';
 
-/** An item listed twice is twice as likely. Shrinking moves towards the first. */
-const among = <const T>(...items: T[]) => fc.constantFrom(...items);
 const maybe = <T>(arbitrary: fc.Arbitrary<T>) => fc.option(arbitrary, { nil: undefined, freq: 3 });
-const list = <T>(item: fc.Arbitrary<T>, minLength: number, maxLength: number) =>
-  fc.array(item, { minLength, maxLength, size: 'max' });
 
 /**
  * Methods are laid out in these bands, as levels. The first is the dependency's. Only the last two use a child, and a child sees
@@ -52,6 +50,7 @@ function drafts(has: Has) {
       ...has<Method['makes']>('collections', 'set', 'map'),
     ),
     rank: fc.nat(9),
+    short: among(false, ...has('producers', true, true)),
     needs: list(fc.record({ form, use, back: fc.nat(4) }), 0, 5),
     async: among(false, true, true),
     endings: fc.tuple(ending, ending, ending),
@@ -72,6 +71,8 @@ function drafts(has: Has) {
   });
 }
 
+const isCollection = (form: Form): boolean => /set|map|Each/i.test(form) && form !== 'settled';
+
 /** Points a need at methods that it may legally ask for. There may be none. */
 function resolve(all: readonly Draft[], id: number, need: Draft['needs'][number]): Need[] {
   const { band, async } = all[id];
@@ -86,7 +87,7 @@ function resolve(all: readonly Draft[], id: number, need: Draft['needs'][number]
   const isHandle = isChild || HANDLES.some((each) => each === form);
   const use = !isHandle ? 'ignore' : need.use === 'await' && !awaits ? 'prefetch' : need.use;
 
-  if (/set|map|Each/i.test(form) && form !== 'settled') {
+  if (isCollection(form)) {
     const targets = visible(form === 'set' || form === 'settledSet' ? 'set' : 'map');
     targets.sort((a, b) => all[a].band - all[b].band || all[a].rank - all[b].rank);
     return targets.every((target) => target < id) ? [{ form, targets, use }] : [];
@@ -130,6 +131,8 @@ function toMethod(
     level: BANDS[band],
     makes,
     rank,
+    // A producer would move into a child that adds to a collection that it needs.
+    short: draft.short && /key|fresh/.test(makes) && !needs.some(({ form }) => isCollection(form)),
     needs,
     async,
     endings,

@@ -103,7 +103,7 @@ export class BootDriver implements Driver {
 
     for (const id of root.entryPoints) {
       if (ledger.scenario.methods[id].makes === 'effect') continue;
-      const key = this.assembly.keys[id];
+      const key = this.assembly.keyOf(id);
       const isThere = injector.has(key);
       ledger.require(isThere === ledger.expected[id].ok, `has(k${id}) is ${isThere}`);
       if (isThere) checkResult(ledger, root, id, { status: 'fulfilled', value: injector.get(key) });

@@ -1,4 +1,5 @@
 import type { Outcome } from 'nestjs-eventual';
+import { Journal } from './journal.js';
 import { evaluate, type Expected } from './reference.js';
 import {
   DEPENDENCY,
@@ -221,28 +222,17 @@ export interface Request {
   status: 'pending' | 'fulfilled' | 'rejected' | 'dropped';
 }
 
-/** Something that happens when the test lets it. */
-export interface Gate {
-  readonly name: string;
-  readonly ready: () => boolean;
-  readonly open: () => void;
-}
-
 /** All that has happened in one scenario. */
-export class Ledger {
+export class Ledger extends Journal {
   readonly expected: readonly Expected[];
   readonly runs: RunRecord[] = [];
   readonly calls: Call[] = [];
   /** The values that have a disposer. */
   readonly resources: Product[] = [];
-  readonly gates: Gate[] = [];
-  readonly history: string[] = [];
-  readonly violations: string[] = [];
   /** The methods whose attempts wait in the executor's queue. */
   readonly queued: string[] = [];
   /** The methods that have been in that queue. To the engine, they had started by then. */
   readonly everQueued = new Set<string>();
-  step = 0;
   /** The attempt whose coming back began this step. */
   mover?: Call;
   /** The runs that were closed when the grace period ended. */
@@ -252,30 +242,11 @@ export class Ledger {
   readonly reports: string[] = [];
 
   constructor(readonly scenario: Scenario) {
+    super();
     this.expected = evaluate(scenario.methods);
   }
 
   get graceOver(): boolean {
     return this.pastGrace.size > 0;
-  }
-
-  /** It only takes note: the engine would catch what is thrown inside a method. */
-  require(holds: boolean, violation: string): void {
-    if (!holds) this.violations.push(violation);
-  }
-
-  /** Resolves when the test opens the gate, or as soon as `signal` aborts. */
-  gate(name: string, ready = () => true, signal?: AbortSignal): Promise<void> {
-    return new Promise((resolve) => {
-      if (signal?.aborted) return resolve();
-      const open = () => {
-        signal?.removeEventListener('abort', open);
-        this.gates.splice(this.gates.indexOf(gate), 1);
-        resolve();
-      };
-      const gate = { name, ready, open };
-      this.gates.push(gate);
-      signal?.addEventListener('abort', open);
-    });
   }
 }

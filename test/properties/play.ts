@@ -1,5 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
-import { runInThisContext } from 'node:vm';
 import { jest } from '@jest/globals';
 import { Logger } from '@nestjs/common';
 import type { EventualEvent } from 'nestjs-eventual';
@@ -12,30 +10,15 @@ import { isAwaitingAbandoned } from './disposal-rules.js';
 import type { Driver } from './driver.js';
 import { checkEvents } from './event-rules.js';
 import { executorOf } from './executors.js';
-import { Ledger, type Gate } from './ledger.js';
+import { rest, type Gate } from './journal.js';
+import { Ledger } from './ledger.js';
 import { checkAtRest } from './rest-rules.js';
 import { nameOf, stalls, type Scenario } from './scenario.js';
 
-/** Jest gives tests a copy of `process`, which hears of no rejections. */
-const realProcess = runInThisContext('process') as NodeJS.Process;
-
 /** Plays one scenario, a step at a time, and throws at the first step that breaks a rule. */
-export async function play(scenario: Scenario): Promise<void> {
+export function play(scenario: Scenario): Promise<void> {
   const game = new Game(scenario);
-  const unhandled = () => game.ledger.require(false, 'a rejection was left unhandled');
-  realProcess.on('unhandledRejection', unhandled);
-  try {
-    await game.play();
-  } finally {
-    realProcess.off('unhandledRejection', unhandled);
-    jest.clearAllTimers();
-  }
-}
-
-/** Resolves when the engine has done all that it can, which may take turns of the event loop. */
-async function rest(): Promise<void> {
-  do await setImmediate();
-  while (realProcess.getActiveResourcesInfo().includes('Immediate'));
+  return game.ledger.watch(() => game.play());
 }
 
 class Game {
@@ -78,7 +61,6 @@ class Game {
     this.checkNothingIsLeft();
     driver.checkAtEnd();
     if (this.scenario.monitor) checkEvents(ledger, this.events);
-    this.report();
   }
 
   private async playOn(): Promise<void> {
@@ -87,7 +69,7 @@ class Game {
       await rest();
       checkAtRest(ledger);
       this.driver.checkAtRest();
-      this.report();
+      this.ledger.report();
       const options = [...ledger.gates, ...this.clock()].filter((gate) => gate.ready());
       if (options.length === 0) return;
       const choice = scenario.choices[ledger.step++] ?? 0;
@@ -155,7 +137,7 @@ class Game {
       this.ledger.require(status !== 'pending', `the request for m${id} hangs`);
     }
     for (const call of this.ledger.calls) this.ledger.require(!call.running, `${call} hangs`);
-    this.report();
+    this.ledger.report();
   }
 
   private checkNothingIsLeft(): void {
@@ -177,12 +159,5 @@ class Game {
     }
     ledger.require(!this.waitedInVain || ledger.reports.length > 0, 'the wait ended in silence');
     ledger.require(thrown === reported, `${reported} of ${thrown} disposal errors were reported`);
-    ledger.require(jest.getTimerCount() === 0, 'a timer is left');
-  }
-
-  private report(): void {
-    const { violations, history } = this.ledger;
-    if (violations.length === 0) return;
-    throw new Error([...violations, '', 'What happened:', ...history].join('\n'));
   }
 }

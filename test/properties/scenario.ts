@@ -40,6 +40,8 @@ export interface Method {
   readonly makes: 'key' | 'fresh' | 'set' | 'map' | 'effect';
   /** Its place in the order of declaration. */
   readonly rank: number;
+  /** Whether it is declared with `producer()`, and not with a decorator. */
+  readonly short: boolean;
   readonly needs: readonly Need[];
   readonly async: boolean;
   /** One for each attempt that it is allowed. */
