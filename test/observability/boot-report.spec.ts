@@ -130,9 +130,13 @@ it('keeps a slow need of a method that works a while and then calls a lazy one',
 });
 
 it('blames a method that kept the thread from the others', async () => {
-  const methods: Methods = { parse: [() => void jest.advanceTimersByTime(400)], database: [50] };
+  const methods: Methods = {
+    parse: [() => void jest.advanceTimersByTime(400)],
+    quick: [0],
+    database: [50],
+  };
   expect(await reportOf(methods)).toEqual([
-    'Booted 2 methods in 450 ms. Critical path: App.parse 400 ms → App.database 50 ms',
+    'Booted 3 methods in 450 ms. Critical path: App.parse 400 ms → App.database 50 ms',
   ]);
 });
 

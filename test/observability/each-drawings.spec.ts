@@ -1,13 +1,16 @@
 import { expect, it } from '@jest/globals';
 import { each, from, input, producer, ProductionComponent, settled } from 'nestjs-eventual';
 import { batched, type GraphDescription } from 'nestjs-eventual';
-import { testComponent } from 'nestjs-eventual/testing';
 import { toMermaid } from '../../libs/eventual/src/cli/mermaid.js';
 import { toPlanText } from '../../libs/eventual/src/cli/plan-text.js';
-import { RecordingMonitor } from '../../libs/eventual/test-support/harness.fixture.js';
+import { createApp, RecordingMonitor } from '../../libs/eventual/test-support/harness.fixture.js';
 
 const sku = input('sku', from.caller<string>());
-const skus = producer('skus', {}, () => ['kettle']);
+class Shelf {
+  skus = ['kettle'];
+}
+
+const skus = producer('skus', { shelf: Shelf }, ({ shelf }) => shelf.skus);
 const rate = producer('rate', {}, () => 1, { timeout: 100, cache: { ttl: 1_000 } });
 const price = producer(
   'price',
@@ -24,8 +27,9 @@ class Shop extends ProductionComponent({ entryPoints: { page } }) {}
 
 async function described(): Promise<GraphDescription> {
   const monitor = new RecordingMonitor();
-  await (await testComponent(Shop).monitor(monitor).compile()).produce('page', {});
-  return monitor.events[0].run.graph;
+  const app = await createApp({ providers: [Shelf, ...Shop.providers] }, { monitors: [monitor] });
+  await app.get(Shop).produce('page', {});
+  return monitor.events.find(({ run }) => run.name === 'Shop')!.run.graph;
 }
 
 it('plans an each with the graph of its elements, and tells namesakes apart', async () => {
@@ -57,7 +61,7 @@ it('plans an each with the graph of its elements, and tells namesakes apart', as
   `);
 });
 
-it('draws an each as one box, and names a producer once', async () => {
+it('draws an each as one box, and a producer with one name and no services', async () => {
   expect(toMermaid([await described()])).toMatchInlineSnapshot(`
    "flowchart TB
      n0("page"):::entry

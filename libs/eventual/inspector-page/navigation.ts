@@ -31,8 +31,13 @@ export function showNavigation(links: readonly GraphLink[], hash: string): void 
       link('#/routes', 'Routes', hash.startsWith('#/routes')),
       link('#/methods', 'Methods', hash === '#/methods'),
       html('div', { class: 'caption' }, 'Graphs'),
-      ...links.map(({ graph, href }) => link(href, graphName(graph), href === hash, graph.kind)),
+      ...links.map(({ graph, href }) => link(href, shortName(graph), href === hash, graph.kind)),
     );
+}
+
+/** The graph of an `each` is listed below its component, whose name it need not repeat. */
+function shortName(graph: GraphDescription): string {
+  return graph.isElement ? graph.name.replace(/^.*\.(?=each\()/, '') : graphName(graph);
 }
 
 function logo(): SVGElement {

@@ -70,6 +70,8 @@ export function outline(graph: GraphDescription): Outline {
       let from = nodes[need.node];
       while (isPassedThrough(from)) from = nodes[from.needs[0].node];
       if (need.form === 'owner' && from.needs.length === 0) continue;
+      // A producer lists the services that a class would take in its constructor, unseen.
+      if (from.kind === 'provider' && (isProducer(node) || node.each)) continue;
       // The list of an `each` is among what its elements borrow, too.
       const form = node.each ? 'value' : need.form;
       const arrow = { from: from.id, to: node.id, form };
@@ -93,6 +95,11 @@ export function outline(graph: GraphDescription): Outline {
   return { boxes, arrows: [...arrows.values()] };
 }
 
+/** A producer is named after its key. */
+function isProducer({ kind, name, key }: NodeDescription): boolean {
+  return kind === 'method' && name === key;
+}
+
 /** For an `each`: the id of the subcomponent that runs for each element. */
 export function anchorOf({ each, needs }: NodeDescription): number | undefined {
   return each && needs.find(({ form }) => form === 'child')?.node;
@@ -107,7 +114,6 @@ function caption(
   switch (kind) {
     case 'method':
     case 'class':
-      // A producer is named after its key.
       return { role: 'method', title, subtitle: name === title ? '' : name };
     case 'effect':
       return { role: 'method', title: name.slice(name.indexOf('.') + 1), subtitle: name };

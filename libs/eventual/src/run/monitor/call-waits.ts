@@ -53,7 +53,7 @@ export class CallWaits {
     if (this.queuedAt) this.gotPlace(this.queuedAt, this.queuedAt.at);
     this.queuedAt = undefined;
     this.isHedged = false;
-    this.family.lastStarted = { order: this.family.next(), call: this };
+    this.family.started(this);
   }
 
   freedPlace(): void {

@@ -24,7 +24,13 @@ export interface Readiness {
   readonly name?: string;
 }
 
-/** A step that starts more than this many milliseconds after its cause has been held up. */
+interface Start {
+  readonly call: { now(): Happening };
+  readonly order: number;
+  readonly at: number;
+}
+
+/** A method that keeps the thread for more milliseconds than this holds up those behind it. */
 const AT_ONCE = 1;
 
 /** What a root run and its descendants share. */
@@ -33,10 +39,22 @@ export class Family {
   /** The latest answer to somebody outside the graph, who may ask again because of it. */
   lastAnswer: Happening | undefined;
   lastFreedPlace: Happening | undefined;
-  lastStarted: { readonly order: number; readonly call: { now(): Happening } } | undefined;
   /** Set for the moment in which a subcomponent's handle starts or asks a child. */
   askingChild: Ask | undefined;
   private order = 0;
+  private lastStart: Start | undefined;
+  private lastSlowStart: Start | undefined;
+
+  started(call: Start['call']): void {
+    this.lastSlowStart = this.slowStart();
+    this.lastStart = { call, order: this.next(), at: performance.now() };
+  }
+
+  /** The latest start of a method that no other start has followed at once. */
+  slowStart(): Start | undefined {
+    const { lastStart } = this;
+    return lastStart && performance.now() - lastStart.at > AT_ONCE ? lastStart : this.lastSlowStart;
+  }
 
   next(): number {
     return ++this.order;
@@ -146,11 +164,8 @@ export class Causes {
       if (later(cause, settlement) !== cause) [cause, last] = [settlement, need];
     }
     // Steps that are ready together start one after another, so each waits for the thread.
-    const { lastStarted, start } = this.family;
-    const wasHeldUp = performance.now() - (cause?.at ?? start) > AT_ONCE;
-    if (wasHeldUp && lastStarted && lastStarted.order > (cause?.order ?? 0)) {
-      cause = lastStarted.call.now();
-    }
+    const slow = this.family.slowStart();
+    if (slow && slow.order > (cause?.order ?? 0)) cause = slow.call.now();
     return { cause, name: last && behindAliases(last).name };
   }
 
