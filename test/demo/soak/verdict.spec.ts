@@ -20,7 +20,7 @@ function failures(change: Change): string[] {
     resources: { transactions: { acquired: 200, released: 200 } },
     monitored: true,
     runs: { acquired: 12_000, released: 12_000 },
-    storedOrders: 103,
+    storedOrders: 150,
     units: { taken: 500, ordered: 500 },
     heap: { first: 1000, last: 1000 },
     log: [],
@@ -47,6 +47,7 @@ it.each<[string, Change]>([
   ['nothing wrong', () => {}],
   ['90% of one kind served', answering('orders', 502, 10)],
   ['1% of 5xx', answering('product pages', 504, 100)],
+  ['half of the leavers’ orders stored', (all) => (all.storedOrders = 105)],
   ['10% more heap', ({ heap }) => (heap.last = 1100)],
   ['no monitor', (all) => Object.assign(all, { monitored: false, runs: { acquired: 0 } })],
   ['a failed upstream', logging('warn', 'Trouble', 'a failed: The post service is unavailable')],
@@ -77,7 +78,7 @@ it('fails when every commit does, though stock and orders then agree', () => {
   });
   expect(found).toEqual([
     'orders: 0 served of 100 answered, and 10 clients left',
-    'stored orders: 0, for 0 acknowledged',
+    'stored orders: 0, for 0 acknowledged and 10 whose clients left',
     'units: 0 taken from stock, 0 in orders',
   ]);
 });
@@ -91,7 +92,10 @@ it.each<[string, Change]>([
   ['answers with an unexplained status: 1', answering('product pages', 500, 1)],
   ['answers with an unexplained status: 2', answering('orders', 409, 2)],
   ['answers belonging to another request: 1', ({ tallies }) => tallies.orders.foreign++],
-  ['stored orders: 99, for 100 acknowledged', (all) => (all.storedOrders = 99)],
+  [
+    'stored orders: 104, for 100 acknowledged and 10 whose clients left',
+    (all) => (all.storedOrders = 104),
+  ],
   ['units: 501 taken from stock, 500 in orders', ({ units }) => units.taken++],
   ['transactions: 200 acquired, 199 released', (all) => all.resources.transactions.released--],
   ['calls: 0 acquired, 0 released', (all) => (all.resources.calls = { acquired: 0, released: 0 })],

@@ -107,12 +107,12 @@ function judgeAnswers(tallies: Tally[]): Finding[] {
 }
 
 function judgeOrders({ tallies, storedOrders, units: { taken, ordered } }: Evidence): Finding[] {
-  // More may be stored than were acknowledged, as the order of a client that leaves goes through.
-  const acknowledged = tallies.orders.served;
+  // The order of a client that leaves goes through, unless it left before the request was read.
+  const { served, left } = tallies.orders;
   return [
     {
-      passed: storedOrders > 0 && storedOrders >= acknowledged,
-      text: `stored orders: ${storedOrders}, for ${acknowledged} acknowledged`,
+      passed: storedOrders > 0 && storedOrders >= served + left / 2,
+      text: `stored orders: ${storedOrders}, for ${served} acknowledged and ${left} whose clients left`,
     },
     {
       passed: ordered > 0 && taken === ordered,
