@@ -8,6 +8,8 @@ export interface ParentLink<Run> {
   readonly anchor: number;
   /** The attempt that was given the subcomponent's handle. `run.child()` has none. */
   readonly holder?: Holder;
+  /** The holder's run, if that is a descendant of `run`, from which it has borrowed the handle. */
+  readonly asker?: Run;
   /** For the element of an `each`: the async context of that `each`, which it need not capture again. */
   readonly context?: AsyncContext;
   /** Set while the parent has yet to read, from its request, inputs that the child may borrow. */
