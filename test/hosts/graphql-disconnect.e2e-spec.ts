@@ -1,6 +1,7 @@
 import type { Server } from 'node:http';
 import { describe, expect, it } from '@jest/globals';
-import { Injectable, UseGuards, type ExecutionContext } from '@nestjs/common';
+import { Catch, Injectable, UseFilters, UseGuards } from '@nestjs/common';
+import type { ArgumentsHost, ExecutionContext } from '@nestjs/common';
 import { GraphQLModule, Mutation, Query, Resolver, Subscription } from '@nestjs/graphql';
 import { createClient } from 'graphql-ws';
 import { from, optional, Produced, ProducerModule, Produces } from 'nestjs-eventual';
@@ -12,7 +13,7 @@ import { Steps, Transfer, watchResponses } from '../requests/transfer.fixture.js
 import { SERVERS, type ServerName } from './graphql.fixture.js';
 
 const typeDefs = `
-  type Query { transfer: String, prices: String }
+  type Query { transfer: String, prices: String, broken: String }
   type Mutation { transfer: String, second: String }
   type Subscription { transfers: String }`;
 
@@ -44,6 +45,15 @@ class SignIn {
   }
 }
 
+@Catch()
+class AnswersWithPrices {
+  constructor(private readonly shop: Shop) {}
+
+  catch(_: unknown, host: ArgumentsHost) {
+    return this.shop.forContext(host).get('prices');
+  }
+}
+
 @Resolver()
 class Root {
   constructor(private readonly steps: Steps) {}
@@ -56,6 +66,10 @@ class Root {
 
   @Query('prices') @UseGuards(SignIn) prices(@Produced(Shop, 'prices') prices: string) {
     return prices;
+  }
+
+  @Query('broken') @UseGuards(SignIn) @UseFilters(AnswersWithPrices) broken() {
+    throw new Error('broken');
   }
 
   @Subscription('transfers')
@@ -121,5 +135,11 @@ describe.each(Object.keys(SERVERS) as ServerName[])('GraphQL on %s', (name) => {
     const { http } = await start('cancel');
     const { body } = await http.post('/graphql').send({ query: '{ prices }' });
     expect(body).toEqual({ data: { prices: 'prices for ann' } });
+  });
+
+  it("gives a filter the operation's run", async () => {
+    const { http } = await start('cancel');
+    const { body } = await http.post('/graphql').send({ query: '{ broken }' });
+    expect(body).toEqual({ data: { broken: 'prices for ann' } });
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { Controller, Get, Injectable, UseGuards, type ExecutionContext } from '@nestjs/common';
 import { from, optional, Produced, ProducerModule, Produces } from 'nestjs-eventual';
-import { ProductionComponent, token } from 'nestjs-eventual';
+import { ProductionComponent, ProductionRun, token, type Run } from 'nestjs-eventual';
 import { z } from 'zod';
 import { PLATFORMS, serve, type Platform } from './server.fixture.js';
 
@@ -71,7 +71,7 @@ class Shop extends ProductionComponent({
   modules: [Producers],
   inputs: { user: optional(USER), role: ROLE, reply: REPLY, query: Query, rows: ROWS },
   request: {
-    user: from.context((context) => requestOf(context).user),
+    user: from.context((context) => requestOf(context).user, z.string().optional()),
     role: from.context(async (context) => requestOf(context).role, z.string().default('guest')),
     reply: from.context((context) => context.switchToHttp().getResponse()),
     query: from.context((): unknown => new Query(), z.instanceof(Query)),
@@ -128,6 +128,12 @@ class Routes {
     return greeting;
   }
 
+  @Get('fallback')
+  @UseGuards(Limit, signIn)
+  async fallback(@ProductionRun(Shop) run: Run<{ prices: string; bucket: string }>) {
+    return run.get('prices').catch(() => run.get('bucket'));
+  }
+
   @Get('session') session(@Produced(Shop, 'session') session: string) {
     return session;
   }
@@ -172,6 +178,11 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     const { get } = await start(platform);
     const { body } = await get('/greeting', { role: 7 }).expect(400);
     expect(body.message).toEqual([expect.stringMatching(/^role: .*expected string/)]);
+  });
+
+  it('a value that was made stays when a late input is invalid', async () => {
+    const { get } = await start(platform);
+    await get('/fallback', { user: 7 }).expect(200, 'anonymous');
   });
 
   it('the response can be an input, although that of Fastify is thenable', async () => {

@@ -4,6 +4,7 @@ import { RunHandle } from '../../component/run-handle.js';
 import type { Run } from '../../component/runner.js';
 import { listing } from '../../errors/listing.js';
 import type { Node } from '../../graph/node.js';
+import { SUCCEEDED } from '../../graph/plan.js';
 import type { Outcome } from '../../policies/dispose.js';
 import type { Execution } from '../../run/execution.js';
 import { InputReadings, type InputSources } from './input-readings.js';
@@ -126,10 +127,18 @@ export class RequestRunHandle extends RunHandle implements MemberRun {
       const reading = component.forContext(context)[PREPARE]?.(entryPoint);
       if (reading) (pending ??= []).push(reading);
     }
-    return pending && droppable(Promise.all(pending));
+    if (!pending) return undefined;
+    const reading = droppable(Promise.all(pending));
+    // A value that has been made stays, even if an input has turned up since and is invalid.
+    return !asker.isField && this.hasMade(node) ? undefined : reading;
   }
 
   protected override present(error: unknown): unknown {
     return this.runs.present(error);
+  }
+
+  private hasMade(node: Node): boolean {
+    const { plan, states } = this.execution.slots;
+    return node.isMethod && (states[plan.slots.get(node)!] & SUCCEEDED) !== 0;
   }
 }
