@@ -14,12 +14,12 @@ check() {
   mkdir -p "$work/$major"/{apps,test}
   cd "$work/$major"
   cp -r "$root/libs" .
-  cp -r "$root"/test/{requests,hosts} test
+  cp -r "$root"/test/{requests,hosts,*.js} test
   # These versions are CommonJS throughout, and need their own cookie and path-to-regexp.
   grep -vE "'\^(path-to-regexp|cookie)\\$'" "$root/jest.config.js" >jest.config.js
   echo '{ "type": "module" }' >package.json
   npm install --ignore-scripts --legacy-peer-deps --no-audit --no-fund --loglevel=error \
-    @nestjs/{common,core,microservices,websockets,platform-{express,fastify,ws,socket.io}}@"$major" \
+    @nestjs/{common,core,testing,microservices,websockets,platform-{express,fastify,ws,socket.io}}@"$major" \
     graphql@16 "$@"
   NEST_MAJOR=$major node --experimental-vm-modules "$root/node_modules/jest/bin/jest.js" --runInBand \
     test/requests/{release,sharing,errors,scoped,disconnect.e2e,downloads,context,late-inputs} \
