@@ -82,6 +82,8 @@ export interface Share {
   fingerprint(): string;
   /** The shape that `value` has as the value of the `batched` need. */
   batchKeyShape(value: unknown): string;
+  /** State that the root run keeps for the method. The first to ask for it makes it. */
+  keptByFamily<State>(make: () => State): State;
   /** Tells the monitors that the caller has begun to wait. */
   joined(): void;
   /** Keeps the caller's values from disposal, as a running method does, until the result is called. */

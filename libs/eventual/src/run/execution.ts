@@ -72,6 +72,7 @@ export class Execution {
   private deadline: Deadline | undefined;
   /** Inputs that someone is waiting for, and that are still being read from the request. */
   private beingRead: Set<Node> | undefined;
+  private methodStates: Map<object, unknown> | undefined;
   private made: Made[] | undefined;
   /** How many entry points have been asked for and have not settled. */
   private pending = 0;
@@ -304,6 +305,13 @@ export class Execution {
     const call = this.calls && this.openCalls().find((each) => each.step === step && !each.waiter);
     // Not at once: the scheduler is in the middle of marking what is wanted.
     if (call) void Promise.resolve().then(() => call.resume());
+  }
+
+  /** What a policy keeps for one method, for as long as the run lives. */
+  stateOf<State>(method: object, make: () => State): State {
+    const states = (this.methodStates ??= new Map<object, unknown>());
+    if (!states.has(method)) states.set(method, make());
+    return states.get(method) as State;
   }
 
   callEnded(call: OpenCall): void {

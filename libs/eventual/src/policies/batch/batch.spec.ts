@@ -66,6 +66,16 @@ describeEachPath('a batch', (sketch) => {
     expect(await sent()).toEqual([[1, 2], [3]]);
   });
 
+  it('does not count the key of a caller that has left towards maxSize', async () => {
+    const { ask, sent } = await shop(sketch(), { batch: { maxSize: 3 } });
+    const controller = new AbortController();
+
+    void [ask(1), ask(1), ask(2, { signal: controller.signal })];
+    controller.abort();
+    for (const id of [3, 4, 5]) ask(id);
+    expect(await sent()).toEqual([[1, 3, 4], [5]]);
+  });
+
   it.each(['arrives', 'fails', 'is cancelled', 'takes too long'])(
     'waits for a sibling until that %s',
     async (how) => {

@@ -34,17 +34,11 @@ export const batch: Policy<BatchPolicy, BatchDescription, OwnCall> = {
     new BatchCaller(policy, inner, call, receiver, gather),
 };
 
-const gatherings = new PerMethod(() => new Map<object, Gathering>());
 const pools = new PerMethod(() => new Pool((callers) => Sent.send(callers)));
 
 function gather(caller: BatchCaller, fingerprint: string): void {
   const { share, policy } = caller;
-  const byFamily = gatherings.of(share.method);
-  let gathering = byFamily.get(share.family);
-  if (!gathering) {
-    gathering = new Gathering(share, policy.maxWait, send, () => byFamily.delete(share.family));
-    byFamily.set(share.family, gathering);
-  }
+  const gathering = share.keptByFamily(() => new Gathering(policy.maxWait, send));
   gathering.add(caller, fingerprint);
 }
 

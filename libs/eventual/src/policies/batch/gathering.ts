@@ -1,12 +1,12 @@
 import type { Unlisten } from '../../async/listeners.js';
 import { afterPromiseCallbacks } from '../../async/thenable.js';
-import type { Share } from '../policy.js';
 import type { BatchCaller } from './batch-caller.js';
 import { DEFAULT_MAX_SIZE, Unsent } from './unsent.js';
 
 const DEFAULT_MAX_WAIT = 10;
 
 interface Batch {
+  readonly fingerprint: string;
   readonly unsent: Unsent;
   readonly since: number;
   timer?: NodeJS.Timeout;
@@ -27,22 +27,20 @@ export class Gathering {
   private stopAwaiting: Unlisten | undefined;
 
   constructor(
-    /** Any caller's: they all lead to the same family. */
-    private readonly share: Share,
     private readonly maxWait = DEFAULT_MAX_WAIT,
     private readonly send: (callers: BatchCaller[], fingerprint: string) => void,
-    private readonly emptied: () => void,
   ) {}
 
   add(caller: BatchCaller, fingerprint: string): void {
     const { unsent } = this.batches.get(fingerprint) ?? this.open(fingerprint);
     unsent.add(caller);
     this.checkSoon();
-    if (unsent.size >= (caller.policy.maxSize ?? DEFAULT_MAX_SIZE)) this.dispatch(fingerprint);
+    if (unsent.reaches(caller.policy.maxSize ?? DEFAULT_MAX_SIZE)) this.dispatch(fingerprint);
   }
 
   private open(fingerprint: string): Batch {
-    const batch = { unsent: new Unsent(() => this.forget(fingerprint)), since: performance.now() };
+    const unsent = new Unsent(() => this.forget(fingerprint));
+    const batch = { fingerprint, unsent, since: performance.now() };
     this.batches.set(fingerprint, batch);
     return batch;
   }
@@ -55,10 +53,13 @@ export class Gathering {
 
   private check(): void {
     this.isCheckDue = false;
-    if (this.batches.size === 0) return;
+    const batches = [...this.batches.values()];
+    if (batches.length === 0) return;
     this.stopAwaiting?.();
-    this.stopAwaiting = this.share.awaitStraggler(() => this.checkSoon());
-    for (const [fingerprint, batch] of [...this.batches]) {
+    // Any caller will do: they all lead to the same family.
+    this.stopAwaiting = batches[0].unsent.first!.share.awaitStraggler(() => this.checkSoon());
+    for (const batch of batches) {
+      const { fingerprint } = batch;
       if (this.batches.get(fingerprint) !== batch) continue;
       if (!this.stopAwaiting) this.dispatch(fingerprint);
       else batch.timer ??= setTimeout(() => this.dispatch(fingerprint), this.timeLeft(batch));
@@ -80,6 +81,6 @@ export class Gathering {
     this.batches.delete(fingerprint);
     if (this.batches.size > 0) return;
     this.stopAwaiting?.();
-    this.emptied();
+    this.stopAwaiting = undefined;
   }
 }

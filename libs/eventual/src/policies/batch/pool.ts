@@ -4,7 +4,7 @@ import { DEFAULT_MAX_SIZE, Unsent } from './unsent.js';
 
 /** Merges the batches of one shared method that are sent in the same turn of the event loop. */
 export class Pool {
-  private readonly merged = new Map<string, Unsent>();
+  private merged = new Map<string, Unsent>();
   private isFlushDue = false;
 
   constructor(private readonly send: (callers: BatchCaller[]) => void) {}
@@ -12,10 +12,8 @@ export class Pool {
   /** A run's batch is never split, so that it has one answer from one moment. */
   add(callers: readonly BatchCaller[], fingerprint: string): void {
     const { maxSize = DEFAULT_MAX_SIZE } = callers[0].policy;
-    const earlier = this.merged.get(fingerprint);
-    const mayOverflow = earlier !== undefined && earlier.size + callers.length > maxSize;
-    const displaced =
-      mayOverflow && earlier.sizeWith(callers) > maxSize ? this.take(fingerprint) : [];
+    const overflows = this.merged.get(fingerprint)?.exceedsWith(callers, maxSize);
+    const displaced = overflows ? this.take(fingerprint) : [];
 
     const unsent = this.merged.get(fingerprint) ?? this.open(fingerprint);
     for (const caller of callers) unsent.add(caller);
@@ -42,5 +40,7 @@ export class Pool {
     for (const fingerprint of [...this.merged.keys()]) {
       if (this.merged.has(fingerprint)) this.send(this.take(fingerprint));
     }
+    // A map that lives long and keeps being emptied leaves garbage that only a full collection frees.
+    if (this.merged.size === 0) this.merged = new Map();
   }
 }

@@ -22,6 +22,7 @@ export interface SharingRun extends Linked<SharingRun> {
   readonly children: List<SharingRun> | undefined;
   readonly recorder: Recorder | undefined;
   readonly registry: { readonly methods: Methods };
+  stateOf<State>(method: object, make: () => State): State;
   watch(slot: number, waiter: Waiter): void;
   unwatch(slot: number, waiter: Waiter): void;
 }
@@ -113,6 +114,10 @@ export class RunShare implements Origin {
 
   batchKeyShape(value: unknown): string {
     return this.run.registry.methods.shapeAt(this.step.node, this.profile.batchedAt, value);
+  }
+
+  keptByFamily<State>(make: () => State): State {
+    return this.family.stateOf(this.method, make);
   }
 
   joined(): void {
