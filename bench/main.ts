@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { installOtherBuild } from './install-other-build.js';
+import { updatePage } from './update-page.js';
 
 const SUITES = [
   'database',
@@ -22,12 +23,15 @@ const SUITES = [
 const COMPARING = ['overhead', 'features'];
 
 /** Reads the arguments, and gets the other build ready if they name one. */
-function prepare(): { suites: string[]; against?: string } {
+function prepare(): { suites: string[]; against?: string; update?: boolean } {
   const { values, positionals } = parseArgs({
-    options: { against: { type: 'string' } },
+    options: { against: { type: 'string' }, update: { type: 'boolean' } },
     allowPositionals: true,
   });
-  const { against } = values;
+  const { against, update } = values;
+  if (update && against !== undefined) {
+    throw new Error('--update does not go with --against: the page has the figures of one build.');
+  }
   const known = against === undefined ? SUITES : COMPARING;
   const unknown = positionals.find((suite) => !known.includes(suite));
   if (unknown !== undefined) {
@@ -35,7 +39,7 @@ function prepare(): { suites: string[]; against?: string } {
     throw new Error(`There is no suite "${unknown}"${which}. Choose from: ${known.join(', ')}.`);
   }
   if (against !== undefined) installOtherBuild(against);
-  return { suites: positionals.length > 0 ? positionals : known, against };
+  return { suites: positionals.length > 0 ? positionals : known, against, update };
 }
 
 let prepared;
@@ -53,5 +57,10 @@ console.log(
 for (const suite of prepared.suites) {
   const file = fileURLToPath(new URL(`suites/${suite}.js`, import.meta.url));
   const against = prepared.against === undefined ? [] : [prepared.against];
-  execFileSync(process.execPath, ['--expose-gc', file, ...against], { stdio: 'inherit' });
+  const printed = execFileSync(process.execPath, ['--expose-gc', file, ...against], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+    encoding: 'utf8',
+  });
+  process.stdout.write(printed);
+  if (prepared.update) await updatePage(suite, printed);
 }

@@ -9,7 +9,8 @@ import { moveToSecondCore, startServer, type Server } from '../processes.js';
 /** Two processes of one server can differ by a tenth, so each contender gets several. */
 const PROCESSES = 2;
 const CONNECTIONS = 50;
-const WARM_UP = 3000;
+/** V8 optimises code that runs once for a request only after some thousands of requests. */
+const WARM_UP = 5000;
 
 const anyBelow = (limit: number): number => Math.floor(Math.random() * limit);
 const anyPage = (): string => PAGE.path(anyBelow(POSTS / PAGE_SIZE));
@@ -66,7 +67,7 @@ async function measureNewServers(url: string): Promise<void> {
       const { get, port } = (servers[name] = await startServer('database/serve.js', name, url));
       for (const route of [PAGE, POST]) await checkBodies(name, get, route, CONNECTIONS);
       // Few connections, so that the code that runs once for a batch gets hot as well.
-      const path = (): string => (anyBelow(4) === 0 ? anyPage() : anyPost());
+      const path = (): string => (anyBelow(8) === 0 ? anyPage() : anyPost());
       await load(port, { connections: 5, milliseconds: WARM_UP, path });
     }
     for (const trial of Object.values(TRIALS)) {

@@ -81,7 +81,8 @@ for (const make of [wide, deep]) {
         boot: () => ways.boot(shape),
         ...(againstNest && { nest }),
       },
-      3,
+      // The largest take seconds, and give no ratio.
+      size < 100_000 ? 3 : 1,
     );
     const perNode = (samples: number[]): string => figure((1000 * median(samples)) / size);
     const versus = againstNest ? ratio(times.boot, times.nest) : 'not run';
