@@ -6,18 +6,19 @@ import { keyName, type Key } from '../keys/key.js';
 import { droppable } from '../async/thenable.js';
 import { executionOf, noSuchEntryPoint, RunHandle } from './run-handle.js';
 import type { RunOptions } from './runner.js';
-import { Execution, type Parent, type Setup, type Use } from '../run/execution.js';
+import { Execution, type Parent } from '../run/execution.js';
 import type { RunRegistry } from '../run/run-registry.js';
 import { ProduceCaller } from './produce-caller.js';
 import { Labels } from '../run/monitor/recorder.js';
 import type { Elements } from '../run/each.js';
 import { settingsOf, type Settings } from '../run/settings.js';
+import type { Setup, Use } from '../run/setup.js';
 import { Scheduler } from '../run/scheduler.js';
 
 type Inputs = Readonly<Record<string, unknown>> | undefined;
 
 /** A component's graph, tied to the singletons of one application and ready to run. */
-export class ComponentRunner implements Setup {
+export class ComponentRunner implements Setup<Execution> {
   readonly name: string;
   readonly labels: Labels;
   readonly policies: RunPolicies;

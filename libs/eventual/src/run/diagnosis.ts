@@ -26,13 +26,22 @@ export function blockedBy({ plan: { steps }, states }: Slots, step: Step): Node[
     .map((slot) => steps[slot].node);
 }
 
-/** What an unfinished run is doing. */
-export function progressOf<Run extends Observed<Run> & Linked<Run>>(run: Run): Progress {
+/** The inputs that the run was given. An element's item is not one: it comes from the parent's list. */
+export function givenInputsOf({ plan, values }: Slots): unknown[] {
+  const given = plan.steps.filter(({ node }) => node.kind === 'input' && !node.elementOf);
+  return given.map(({ slot }) => values[slot]);
+}
+
+/** What an unfinished run is doing. An input that is being read counts as running. */
+export function progressOf<Run extends Observed<Run> & Linked<Run>>(
+  run: Run,
+  beingRead: Iterable<Node> = [],
+): Progress {
   const { plan, states } = run.slots;
   const calls = run.openCalls();
   const heldBack = new Set(calls.filter((call) => call.isHeldBack).map((call) => call.step));
   const active = new Set(calls.filter((call) => !call.isHeldBack).map((call) => call.step));
-  const running: Node[] = [];
+  const running = [...beingRead];
   const waiting: Node[] = [];
   for (const step of plan.steps) {
     const { kind, lender } = step.node;

@@ -5,47 +5,27 @@ import { ignore } from '../async/thenable.js';
 import { EventualCancelledError, EventualClosedError } from '../errors/errors.js';
 import type { Node } from '../graph/node.js';
 import { SETTLED, type Plan, type Step } from '../graph/plan.js';
-import type { RunPolicies } from '../graph/run-options.js';
 import type { Outcome } from '../policies/dispose.js';
 import { borrow } from './borrow.js';
 import { MethodCall } from './call/method-call.js';
 import { followHolder, followSignal } from './cancellers.js';
 import { Deadline } from './deadline.js';
-import { outlivesRun, progressOf, type Progress } from './diagnosis.js';
+import { givenInputsOf, outlivesRun, progressOf, type Progress } from './diagnosis.js';
 import type { OnClosed } from './dispose/closers.js';
 import { disposeLate, type Made } from './dispose/disposer.js';
 import { Teardown } from './dispose/teardown.js';
-import { EachCall, type Elements } from './each.js';
+import { EachCall } from './each.js';
 import { Limiter } from './limit/limiter.js';
-import { Recorder, type Labels, type Trace } from './monitor/recorder.js';
+import { Recorder, type Trace } from './monitor/recorder.js';
 import type { OpenCall } from './open-call.js';
 import type { ParentLink } from './parent-link.js';
 import type { RunRegistry } from './run-registry.js';
 import { Scheduler, type Slots } from './scheduler.js';
 import type { Settings } from './settings.js';
+import { NoRequest, type Setup, type Use } from './setup.js';
 import type { Waiter } from './waiters.js';
 
 export type Parent = ParentLink<Execution>;
-
-/** What every run of one graph is set up with. */
-export interface Setup {
-  readonly name: string;
-  readonly registry: RunRegistry;
-  readonly labels: Labels;
-  readonly policies: RunPolicies;
-  readonly settings: Settings;
-  childHandle?(parent: Parent): unknown;
-  elements?(parent: Parent): Elements;
-}
-
-/**
- * How a run is asked for values. `produce` asks once and then closes it. `start` asks at any time,
- * and a boot counts as that. A `request` does too, and each method sees the context of its asker.
- */
-export type Use = 'produce' | 'start' | 'request';
-
-/** The origin of a run that serves no request. */
-export class NoRequest {}
 
 /**
  * One run of a plan, from its start to the release of all it holds. It joins the parts of `run/`,
@@ -72,7 +52,7 @@ export class Execution {
   private deadline: Deadline | undefined;
   /** Inputs that someone is waiting for, and that are still being read from the request. */
   private beingRead: Set<Node> | undefined;
-  private methodStates: Map<object, unknown> | undefined;
+  private kept: Map<object, unknown> | undefined;
   private made: Made[] | undefined;
   /** How many entry points have been asked for and have not settled. */
   private pending = 0;
@@ -87,7 +67,7 @@ export class Execution {
 
   constructor(
     plan: Plan,
-    readonly setup: Setup,
+    readonly setup: Setup<Execution>,
     private readonly use: Use,
     readonly parent: Parent | undefined = undefined,
   ) {
@@ -161,9 +141,12 @@ export class Execution {
   }
 
   get givenInputs(): unknown[] {
-    const { plan, values } = this.scheduler;
-    const given = plan.steps.filter(({ node }) => node.kind === 'input' && !node.elementOf);
-    return given.map(({ slot }) => values[slot]);
+    return givenInputsOf(this.scheduler);
+  }
+
+  /** By method, what its policies keep for as long as the run lives. */
+  get methodStates(): Map<object, unknown> {
+    return (this.kept ??= new Map<object, unknown>());
   }
 
   get origin(): object {
@@ -209,8 +192,7 @@ export class Execution {
     const { scheduler } = this;
     this.recorder?.causes?.requested(this.plan.steps[slot].node);
     if (this.outcome) {
-      const isKept = this.timedOut && outlivesRun(scheduler, slot);
-      if (isKept) waiter.resolve(scheduler.values[slot]);
+      if (this.timedOut && outlivesRun(scheduler, slot)) waiter.resolve(scheduler.values[slot]);
       else waiter.reject(this.refusal());
       return false;
     }
@@ -272,8 +254,7 @@ export class Execution {
   }
 
   progress(): Progress {
-    const { running, waiting } = progressOf<Execution>(this);
-    return { running: [...(this.beingRead ?? []), ...running], waiting };
+    return progressOf<Execution>(this, this.beingRead);
   }
 
   openCalls(): OpenCall[] {
@@ -305,13 +286,6 @@ export class Execution {
     const call = this.calls && this.openCalls().find((each) => each.step === step && !each.waiter);
     // Not at once: the scheduler is in the middle of marking what is wanted.
     if (call) void Promise.resolve().then(() => call.resume());
-  }
-
-  /** What a policy keeps for one method, for as long as the run lives. */
-  stateOf<State>(method: object, make: () => State): State {
-    const states = (this.methodStates ??= new Map<object, unknown>());
-    if (!states.has(method)) states.set(method, make());
-    return states.get(method) as State;
   }
 
   callEnded(call: OpenCall): void {

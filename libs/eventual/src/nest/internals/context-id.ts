@@ -1,6 +1,6 @@
 import { ContextIdFactory, type ContextId, type ModuleRef } from '@nestjs/core';
 import { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
-import { NoRequest } from '../../run/execution.js';
+import { NoRequest } from '../../run/setup.js';
 
 /**
  * The context in which Nest resolves this request's providers. Nest attaches one only on routes

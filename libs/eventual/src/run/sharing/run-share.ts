@@ -22,7 +22,7 @@ export interface SharingRun extends Linked<SharingRun> {
   readonly children: List<SharingRun> | undefined;
   readonly recorder: Recorder | undefined;
   readonly registry: { readonly methods: Methods };
-  stateOf<State>(method: object, make: () => State): State;
+  readonly methodStates: Map<object, unknown>;
   watch(slot: number, waiter: Waiter): void;
   unwatch(slot: number, waiter: Waiter): void;
 }
@@ -117,7 +117,10 @@ export class RunShare implements Origin {
   }
 
   keptByFamily<State>(make: () => State): State {
-    return this.family.stateOf(this.method, make);
+    const { methodStates } = this.family;
+    let state = methodStates.get(this.method) as State | undefined;
+    if (state === undefined) methodStates.set(this.method, (state = make()));
+    return state;
   }
 
   joined(): void {
