@@ -1,45 +1,16 @@
 import { expect, it } from '@jest/globals';
-import { Body, Controller, Injectable, Logger, Module, Post } from '@nestjs/common';
+import { Logger } from '@nestjs/common';
+import { listen } from '../serve.fixture.js';
+import { calls } from '../shop.fixture.js';
+// #region recipe
+import { Injectable } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { EventualBuilder, EventualModule, Eventually, Exposed } from 'nestjs-eventual';
 import { withRollback } from 'nestjs-eventual';
-import { listen } from '../serve.fixture.js';
-import { calls } from '../shop.fixture.js';
+import { AppModule } from './app.module.js';
+import { Settings, Vault } from './services.js';
 
-class Settings {
-  constructor(readonly bodyLimit: number) {}
-}
-
-class Vault {
-  static async logIn() {
-    calls.push('log in');
-    return new Vault();
-  }
-
-  async readSettings() {
-    return new Settings(20);
-  }
-
-  async logOut() {
-    calls.push('log out');
-  }
-}
-
-@Controller()
-class NotesController {
-  constructor(private readonly settings: Settings) {}
-
-  @Post()
-  add(@Body() _note: object) {
-    return this.settings;
-  }
-}
-
-@Module({ controllers: [NotesController] })
-class AppModule {}
-
-// #region recipe
 @Injectable()
 class Configuration {
   @Eventually.Provides(Vault, [], { retry: { attempts: 3 }, dispose: (vault) => vault.logOut() })

@@ -1,51 +1,14 @@
 import { expect, it } from '@jest/globals';
-import { Controller, ForbiddenException, Get, Injectable, Module } from '@nestjs/common';
-import { EventualModule, Eventually, Exposed, from, Produced } from 'nestjs-eventual';
-import { ProducerModule, Produces, ProductionComponent, token } from 'nestjs-eventual';
+import { Controller, Get, Module } from '@nestjs/common';
+import { EventualModule, Produced } from 'nestjs-eventual';
 import { serve } from '../serve.fixture.js';
 import { calls } from '../shop.fixture.js';
-
-class Connection {
-  constructor(readonly url: string) {}
-
-  release() {
-    calls.push(`release ${this.url}`);
-  }
-}
-
-/** Like the Pool of `pg`, it connects only when it is asked to. */
-class Pool {
-  constructor(private readonly url: string) {
-    calls.push(`open ${url}`);
-  }
-
-  async connect() {
-    return new Connection(this.url);
-  }
-
-  async end() {
-    calls.push(`end ${this.url}`);
-  }
-}
-
-interface Tenant {
-  id: string;
-  databaseUrl: string;
-}
-
-@Injectable()
-class Tenants {
-  async byApiKey(key: string): Promise<Tenant> {
-    const id = new Map([
-      ['key-1', 'north'],
-      ['key-2', 'south'],
-    ]).get(key);
-    if (!id) throw new ForbiddenException();
-    return { id, databaseUrl: `postgres://${id}` };
-  }
-}
-
 // #region recipe
+import { Injectable } from '@nestjs/common';
+import { Eventually, Exposed, from, ProducerModule, Produces } from 'nestjs-eventual';
+import { ProductionComponent, token } from 'nestjs-eventual';
+import { Connection, Pool, Tenants, type Tenant } from './services.js';
+
 const POOLS = token<Map<string, Pool>>('pools by tenant');
 const API_KEY = token<string>('api key');
 const TENANT = token<Tenant>('tenant');

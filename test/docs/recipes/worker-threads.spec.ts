@@ -1,14 +1,13 @@
 import { expect, it, jest } from '@jest/globals';
-import { Injectable } from '@nestjs/common';
-import { Eventually, Exposed, ProducerModule, Produces } from 'nestjs-eventual';
-import { ProductionComponent, token } from 'nestjs-eventual';
-import { Piscina } from 'piscina';
+import { ProductionComponent } from 'nestjs-eventual';
 import { createApp } from '../../../libs/eventual/test-support/harness.fixture.js';
+// #region recipe
+import { Injectable } from '@nestjs/common';
+import { Eventually, Exposed, ProducerModule, Produces, token } from 'nestjs-eventual';
+import { Piscina } from 'piscina';
 
 const BELOW = token<number>('below');
 const PRIMES = token<number>('primes');
-
-// #region recipe
 const WORKERS = token<Piscina<number, number>>('workers');
 
 @Injectable()
