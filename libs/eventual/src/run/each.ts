@@ -9,6 +9,8 @@ import type { Waiter } from './waiters.js';
 
 /** The child run of one element. */
 export interface ElementRun {
+  /** Set if it has closed with something to dispose or to wait for. */
+  readonly teardown: object | undefined;
   produce(slot: number, waiter: Waiter): void;
   close(outcome: Outcome, reason: unknown, onClosed: OnClosed | undefined): void;
 }
@@ -43,7 +45,7 @@ export class EachCall implements OpenCall {
     private readonly run: EnclosingRun,
     readonly step: Step,
     private readonly elements: Elements,
-    private readonly context: AsyncContext | undefined,
+    readonly context: AsyncContext | undefined,
   ) {}
 
   start(): void {
@@ -124,7 +126,10 @@ export class EachCall implements OpenCall {
   }
 }
 
-/** Closes an element's run when its value is ready. */
+/**
+ * Closes an element's run when its value is ready. A teardown may end in any async context, such
+ * as that of a shared call, so what comes after one goes back to the context of the `each`.
+ */
 class Element implements Waiter {
   constructor(
     private readonly each: EachCall,
@@ -134,17 +139,19 @@ class Element implements Waiter {
 
   /** A failed disposer may be a failed commit, so the value must not pass for a success. */
   resolve(value: unknown): void {
-    const { each, at } = this;
-    this.run.close('succeeded', undefined, (failure) =>
-      failure ? each.failed(at, failure) : each.succeeded(at, value),
-    );
+    const { each, at, run } = this;
+    run.close('succeeded', undefined, (failure) => {
+      if (!run.teardown) return each.succeeded(at, value);
+      within(each.context, () => (failure ? each.failed(at, failure) : each.succeeded(at, value)));
+    });
   }
 
   reject(error: unknown): void {
     const { each, at, run } = this;
     run.close('failed', undefined, undefined);
     // A settled element keeps its place under `concurrency` until its disposers have run.
-    if (each.toleratesFailure) run.close('failed', undefined, () => each.failed(at, error));
-    else each.failed(at, error);
+    const report = (): void => within(each.context, () => each.failed(at, error));
+    if (each.toleratesFailure) run.close('failed', undefined, report);
+    else report();
   }
 }
