@@ -17,7 +17,7 @@ import { Teardown } from './dispose/teardown.js';
 import { EachCall } from './each.js';
 import { Limiter } from './limit/limiter.js';
 import { Recorder, type Trace } from './monitor/recorder.js';
-import type { OpenCall } from './open-call.js';
+import { resumeSoon, type OpenCall } from './open-call.js';
 import type { ParentLink } from './parent-link.js';
 import type { RunRegistry } from './run-registry.js';
 import { Scheduler, type Slots } from './scheduler.js';
@@ -283,9 +283,7 @@ export class Execution {
   }
 
   wantedAgain(step: Step): void {
-    const call = this.calls && this.openCalls().find((each) => each.step === step && !each.waiter);
-    // Not at once: the scheduler is in the middle of marking what is wanted.
-    if (call) void Promise.resolve().then(() => call.resume());
+    if (this.calls) resumeSoon(this.calls, step);
   }
 
   callEnded(call: OpenCall): void {

@@ -186,7 +186,7 @@ export class Scheduler implements Slots {
 
   attemptStarted(slot: number): void {
     this.running++;
-    (this.attempts ??= this.states.slice().fill(0))[slot]++;
+    (this.attempts ??= this.states.map(() => 0))[slot]++;
   }
 
   attemptCameBack(slot: number): void {
