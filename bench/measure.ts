@@ -36,8 +36,10 @@ export async function interleave<T>(
   return samples;
 }
 
-const SLICE = 25;
 const WARM_UP = 400;
+const SHORT_SLICES = { rounds: 31, slice: 25 };
+/** For tasks whose garbage waits for a full collection, which after a short slice the next task would pay for. */
+export const LONG_SLICES = { rounds: 7, slice: 400 };
 
 /** Milliseconds of CPU, with the garbage collector's threads. Other processes disturb it far less than the clock. */
 export function cpuTime(): number {
@@ -55,13 +57,13 @@ async function repeat(task: Task, times: number): Promise<number> {
 export async function timeEach(
   tasks: Record<string, Task>,
   result: unknown,
-  rounds = 31,
+  { rounds, slice } = SHORT_SLICES,
 ): Promise<Record<string, number[]>> {
   const samplers: Record<string, () => Promise<number>> = {};
   for (const [name, task] of Object.entries(tasks)) {
     let times = 10;
     for (const until = cpuTime() + WARM_UP; cpuTime() < until;) {
-      times = Math.min(10 * times, Math.ceil(SLICE / (await repeat(task, times))));
+      times = Math.min(10 * times, Math.ceil(slice / (await repeat(task, times))));
     }
     samplers[name] = async () => {
       assertResult(name, await task(), result);

@@ -44,7 +44,7 @@ for (const [name, perform] of Object.entries(JOBS)) {
       small: () => microsecondsEach(perform, SMALL),
       large: () => microsecondsEach(perform, LARGE),
     },
-    3,
+    2,
   );
   rows.push([
     name,

@@ -1,7 +1,7 @@
 import { pageByHand } from '../contenders/by-hand.js';
 import { eventual } from '../contenders/eventual.js';
 import { otherBuild } from '../contenders/other-build.js';
-import { figure, median, printTable, ratio, timeEach, type Task } from '../measure.js';
+import { figure, LONG_SLICES, median, printTable, ratio, timeEach, type Task } from '../measure.js';
 import { expected, methodsClass, mint, PAGE, type Methods } from '../shapes.js';
 
 type Call = () => number | Promise<number>;
@@ -134,7 +134,8 @@ for (const [feature, [featured, byHand]] of Object.entries(pairs)) {
 
 const rows: string[][] = [];
 for (const [feature, tasks] of Object.entries(contests)) {
-  const { ours, byHand, other } = await timeEach(tasks, expected(PAGE));
+  const slices = pairs[feature][0] === signals ? LONG_SLICES : undefined;
+  const { ours, byHand, other } = await timeEach(tasks, expected(PAGE), slices);
   const beside = otherBuild ? [ratio(ours, other)] : [];
   rows.push([feature, ratio(ours, byHand), figure(median(ours)), ...beside]);
 }
