@@ -34,6 +34,18 @@ producer('wrong', { sku: 1 }, () => 0);
 // @ts-expect-error: no such policy
 producer('wrong', {}, () => 0, { timeOut: 1 });
 
+// One that is written in place has the same type.
+const outer = producer(
+  'outer',
+  { inner: producer('inner', { sku }, ({ sku }) => sku) },
+  (all) => all,
+);
+exactly<{ inner: string }>()(valueOf(outer));
+class Inline extends ProductionComponent({
+  entryPoints: { name: producer('name', {}, () => 'a') },
+}) {}
+export const inline = async (each: Inline) => exactly<string>()(await each.produce('name'));
+
 // A fallback widens the value, for `dispose` too, and only by what is new.
 const maybe = producer('maybe', {}, async () => new Product(), {
   dispose: (value) => exactly<Product | null>()(value),

@@ -41,6 +41,12 @@ type Widened<T, StandIn> = [StandIn] extends [never] ? T : T | Exclude<Awaited<S
 type Literal<Leaf> = Leaf | { [name: string]: Literal<Leaf> } | NonNullable<unknown> | Atom;
 type Atom = string | number | boolean | null | undefined | void;
 
+/**
+ * Keeps the place where a producer is written from deciding the type of a fallback that it lacks.
+ * Unlike `NoInfer`, it leaves no trace in what an editor shows.
+ */
+type Uninferred<T> = [T][T extends unknown ? 0 : never];
+
 type ProducerPolicies<T, K, Fallback, Missing> = Omit<
   Policies<NoInfer<Widened<T, Fallback | Missing>>>,
   'fallback' | 'batch'
@@ -68,7 +74,10 @@ export function producer<
   needs: Needs,
   make: (values: { -readonly [Name in keyof Needs]: ValueOf<Needs[Name]> }) => Returned,
   policies?: ProducerPolicies<Made<Needs, Returned>, BatchKey<Needs>, Fallback, Missing>,
-): Producer<Widened<Made<Needs, Returned>, Fallback | Missing>, InputsNeededBy<Needs[keyof Needs]>>;
+): Producer<
+  Widened<Made<Needs, Returned>, Uninferred<Fallback | Missing>>,
+  InputsNeededBy<Needs[keyof Needs]>
+>;
 export function producer(
   name: string,
   needs: NamedNeeds,

@@ -27,7 +27,7 @@ export abstract class Replacements {
    * Gives `key` this value, whether a method makes it or Nest would. The method does not run, nor
    * does what only it needed. A rejected promise makes the key fail.
    */
-  replace<T>(key: Key<T>, value: NoInfer<T> | PromiseLike<NoInfer<T>>): this {
+  replace<T>(key: Key<T>, value: NoInfer<T | PromiseLike<T>>): this {
     assertKey(key, 'The key given to replace()');
     this.values.set(key, { ...valueBinding(key, value), name: `replace(${keyName(key)})` });
     return this;
