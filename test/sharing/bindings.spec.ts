@@ -1,15 +1,20 @@
-import { expect, it, jest } from '@jest/globals';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { once } from 'node:events';
+import { afterEach, expect, it, jest } from '@jest/globals';
 import { Inject, Injectable } from '@nestjs/common';
 import { batched, bind, each, EventualCache, from, input, intoMap, intoSet } from 'nestjs-eventual';
 import { mapToken, producer, ProducerModule, Produces, ProductionComponent } from 'nestjs-eventual';
-import { setToken, settled, token } from 'nestjs-eventual';
+import { setToken, settled, token, type Key } from 'nestjs-eventual';
 import { testComponent } from 'nestjs-eventual/testing';
 import { createApp, deferred, flush } from '../../libs/eventual/test-support/harness.fixture.js';
+import { passTurn } from '../../libs/eventual/test-support/harness.fixture.js';
 
 const CACHED = { timeout: 1_000, cache: { ttl: 60_000 } };
 const sku = input('sku', from.caller<string>());
 const skus = input('skus', from.caller<string[]>());
 const lengths = (keys: readonly string[]) => new Map(keys.map((key) => [key, key.length]));
+
+afterEach(() => void jest.useRealTimers());
 
 it('makes one call at each level of nested lists, in both forms of declaring', async () => {
   const calls: string[] = [];
@@ -133,6 +138,37 @@ it('makes the needs of a cached method in every run, and follows their values', 
   versions.mockReturnValue(2);
   expect(await pages.produce('page')).toBe('page 2');
 });
+
+it.each([
+  ['cached', (item: Key<string>) => ({ item }), { cache: { ttl: 0 } }],
+  ['shared', (item: Key<string>) => ({ items: batched(item) }), { batch: { shared: true } }],
+])(
+  'keeps the run’s async context after an element has waited for a %s call to come back',
+  async (_, needsOf, policy) => {
+    const [storage, seen] = [new AsyncLocalStorage<string>(), [] as unknown[]];
+    const lent = producer('lent', { sku }, ({ sku }) => (seen.push(storage.getStore()), sku), {
+      dispose: () => void seen.push(storage.getStore()),
+    });
+    const item = producer('item', { lent }, ({ lent }) => lent);
+    const stalled = producer(
+      'stalled',
+      { ...needsOf(item), signal: AbortSignal },
+      ({ signal }) => once(signal as AbortSignal, 'abort').then(() => new Map()),
+      { timeout: 100, ...policy },
+    );
+    class Shelf extends ProductionComponent({
+      entryPoints: { all: each(skus, sku, settled(stalled), { concurrency: 1 }) },
+    }) {}
+    const shelves = await testComponent(Shelf).compile();
+    jest.useFakeTimers({ doNotFake: ['nextTick'] });
+
+    let isDone = false;
+    const all = storage.run('north', () => shelves.produce('all', { skus: ['pot', 'pan'] }));
+    void all.finally(() => (isDone = true));
+    while (!isDone) await passTurn().then(() => jest.advanceTimersByTimeAsync(100));
+    expect(seen).toEqual(Array(4).fill('north'));
+  },
+);
 
 it('gives a shared or cached call no place under concurrency', async () => {
   const started: string[] = [];

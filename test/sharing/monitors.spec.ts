@@ -87,6 +87,24 @@ it('tells each caller of a shared batch in its own async context', async () => {
   expect(contexts).toEqual(['north', 'south']);
 });
 
+it('tells of a cached call’s late failure in the async context of its caller', async () => {
+  const [storage, answer] = [new AsyncLocalStorage<string>(), deferred()];
+  const rate = producer('rate', {}, () => answer.promise, { timeout: 100, cache: { ttl: 0 } });
+  class Rates extends ProductionComponent({ entryPoints: { rate } }) {}
+  const contexts: unknown[] = [];
+  const rates = await testComponent(Rates)
+    .monitor({
+      onEvent: ({ type }) => type === 'method.failed' && contexts.push(storage.getStore()),
+    })
+    .compile();
+
+  const result = storage.run('north', () => rates.produce('rate').catch(({ code }) => code));
+  await jest.advanceTimersByTimeAsync(100);
+  answer.reject(new Error('late'));
+  await flush();
+  expect([await result, ...contexts]).toEqual(['EVENTUAL_TIMEOUT', 'north', 'north']);
+});
+
 it('tells of a miss, of joining a call and of a hit', async () => {
   const rate = producer('rate', {}, async () => 1, { timeout: 100, cache: { ttl: 1_000 } });
   class Rates extends ProductionComponent({ entryPoints: { rate } }) {}

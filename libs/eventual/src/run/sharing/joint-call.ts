@@ -128,8 +128,8 @@ export class JointMethodCall implements JointCall, Attempted {
   }
 
   failedLate(error: unknown): void {
-    const { recorder, trace } = this.leader ?? this.origin;
-    if (trace) recorder!.failed(trace, error, true);
+    const { context, recorder, trace } = this.leader ?? this.origin;
+    if (trace) within(context, () => recorder!.failed(trace, error, true));
   }
 
   private get leader(): Origin | undefined {

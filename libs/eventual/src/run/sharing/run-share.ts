@@ -1,4 +1,4 @@
-import type { AsyncContext } from '../../async/context.js';
+import { within, type AsyncContext } from '../../async/context.js';
 import type { Linked, List } from '../../async/list.js';
 import type { Unlisten } from '../../async/listeners.js';
 import { ignore } from '../../async/thenable.js';
@@ -131,7 +131,8 @@ export class RunShare implements Origin {
   hold(): () => void {
     const { outright } = this;
     outright.wentOut();
-    return () => outright.cameBack();
+    // The run may have been waiting for this to close, and then goes on from here.
+    return () => within(outright.context, () => outright.cameBack());
   }
 
   awaitStraggler(gone: () => void): Unlisten | undefined {
