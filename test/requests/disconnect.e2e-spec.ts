@@ -64,8 +64,8 @@ describe.each(PLATFORMS)('when a client leaves on %s', (platform) => {
       'what an Observable has asked for finishes',
       'finish',
       'POST /observable',
-      // Nest 12 unsubscribes, so there is no answer to take an outcome from.
-      NEST_MAJOR >= 12 ? 'cancelled' : 'succeeded',
+      // Nest 11.2 and 12 unsubscribe, so there is no answer to take an outcome from.
+      NEST_MAJOR >= 11 ? 'cancelled' : 'succeeded',
     ],
   ] as const)('%s', async (_, setting, request, outcome) => {
     const { steps } = await leave(setting, request, 'debit');

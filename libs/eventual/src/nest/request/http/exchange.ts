@@ -136,7 +136,7 @@ class Exchange {
     this.release();
   }
 
-  /** Nest 12 unsubscribes. Earlier versions wait for the last value, and answer within the turn. */
+  /** Recent versions of Nest unsubscribe. Others wait for the last value, and answer within the turn. */
   private whenDropped(handling: Handling): void {
     const dropped = (): void => {
       this.runs.cancelWhenAnswered();
