@@ -6,7 +6,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { launchChromium } from './chromium.js';
+import { launchChromium } from '../test/chromium.js';
 
 const TARGET = 'docs/images/waterfall.png';
 const REQUESTS = 60;

@@ -3,6 +3,7 @@
 set -euo pipefail
 source .ci/apt.sh
 need_packages redis-server
+node scripts/install-packages.js test
 
 folder=$(mktemp -d)
 export REDIS_SOCKET=$folder/redis.sock

@@ -1,6 +1,6 @@
 import { afterAll, afterEach, beforeAll, expect } from '@jest/globals';
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
-import { launchChromium } from '../../scripts/chromium.js';
+import { launchChromium } from '../chromium.js';
 
 let browser: Browser;
 const complaints: string[] = [];

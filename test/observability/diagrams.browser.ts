@@ -11,7 +11,7 @@ afterAll(() => project.remove());
 async function renderMermaid(file: string) {
   const { stdout } = await project.eventual(`graph ${file}`);
   const page = await openPage('about:blank');
-  await page.addScriptTag({ path: 'node_modules/@mermaid-js/tiny/dist/mermaid.tiny.js' });
+  await page.addScriptTag({ path: 'test/node_modules/@mermaid-js/tiny/dist/mermaid.tiny.js' });
   await page.evaluate(
     `mermaid.render('chart', ${JSON.stringify(stdout)}).then(({ svg }) => void (document.body.innerHTML = svg))`,
   );

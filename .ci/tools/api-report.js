@@ -1,11 +1,12 @@
-// Compares the built package's public surface with the reports in api/. `--update` rewrites them.
+// Compares the built package's public surface with the reports in test/package/api.
+// `--update` rewrites them.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 
 const root = join(import.meta.dirname, '../..');
-const committed = join(import.meta.dirname, 'api');
+const committed = join(root, 'test/package/api');
 const fresh = join(root, '.tmp/api');
 const update = process.argv.includes('--update');
 
