@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
 import { lazy, ProductionSubcomponent, provider, type EventualDetail } from 'nestjs-eventual';
-import type { Component, Monitor } from 'nestjs-eventual';
+import { bind, token, type Component, type Monitor } from 'nestjs-eventual';
 import { testComponent } from 'nestjs-eventual/testing';
 import { RunLog } from '../../libs/eventual/src/inspect/run-log.js';
 import type { Timeline } from '../../libs/eventual/src/inspect/timeline.js';
@@ -24,6 +24,7 @@ async function watched<Inputs, EntryPoints>(
     ...children.flatMap(marked),
   ];
   return {
+    log,
     subject: await test.compile(),
     path: () => marked(log.timeline(log.summaries()[0].id)!).sort(),
   };
@@ -136,4 +137,41 @@ it('do not blame what lost a race', async () => {
   watch(subject.produce('page'));
   await elapse(500);
   expect(path()).toEqual(['page 40']);
+});
+
+it.each([
+  [4, []],
+  [5, [{ name: 'Test.query', graph: 'Line', calls: 5 }]],
+])('show an N+1 among %d children, and not the method that waits for it', async (count, found) => {
+  const test = new Sketch();
+  const line = test.another();
+  const price = line.method('price', [lazy(line.method('query', [], () => after(8)))], (query) =>
+    query(),
+  );
+  class Line extends ProductionSubcomponent({ modules: [line.module], entryPoints: { price } }) {}
+  const total = test.method('total', [Line], (child) =>
+    Promise.all(Array.from({ length: count }, () => child.produce('price'))),
+  );
+  const { subject, log } = await watched(
+    test.define({ subcomponents: [Line], entryPoints: { total } }),
+  );
+  watch(subject.produce('total'));
+  await elapse(8);
+  expect(log.summaries()[0].repetitions).toEqual(found);
+});
+
+it('take bounded memory, however many routes there are', async () => {
+  const test = new Sketch();
+  const names = Array.from({ length: 520 }, (_, at) => `route${at}`);
+  const broken = test.failing('broken', new Error());
+  const entryPoints = Object.fromEntries(names.map((name) => [name, token(name)]));
+  const bindings = Object.values(entryPoints).map((key) => bind(key).to(broken));
+  const { subject, log } = await watched(test.define({ entryPoints, bindings }));
+  for (const name of names) await subject.produce(name).catch(() => {});
+
+  const { routes, methods, isPartial } = log.statistics();
+  expect([routes.length, methods[0].count, isPartial]).toEqual([500, 520, true]);
+  // Of the 50 latest failures, one is still the recent run.
+  expect(log.kept().filter(({ keptAs }) => keptAs === 'failed')).toHaveLength(49);
+  expect(log.kept().length).toBeLessThanOrEqual(100);
 });

@@ -67,12 +67,12 @@ it('leads from a route to its slow method and its runs', async () => {
   const page = await inspected();
   await go(page, 'Routes');
   expect(await page.locator('tr', { hasText: '→ cards' }).locator('td').allTextContents()).toEqual([
-    'Catalogue → cards',
+    'Catalogue → cardsN+1',
     '1',
     '0',
     '53.0 ms',
     '53.0 ms',
-    'N+1stock',
+    'stock',
   ]);
   await go(page, 'Routes', '→ cards');
   expect((await texts(page, '.half strong'))[0]).toBe('stock');

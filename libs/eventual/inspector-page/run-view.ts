@@ -14,7 +14,7 @@ const LEGEND = [
   ['wait', 'Waiting to start'],
   ['blocked', 'Waiting inside the method'],
   ['failed', 'Failed or timed out'],
-  ['fallback', 'Fallback'],
+  ['fallback', 'Fallback or hedge'],
   ['cancelled', 'Cancelled'],
   ['disposal', 'Disposal'],
 ];

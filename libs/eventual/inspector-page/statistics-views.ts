@@ -21,6 +21,7 @@ export function routesView(leaving: AbortSignal): Promise<HTMLElement> {
       sortBy: ({ route }) => route,
       cell: (each) => [
         html('a', { href: hrefOf(each) }, each.route),
+        each.methods.some(({ repeated }) => repeated > 0) && tag('N+1', 'warning'),
         !each.route.startsWith(each.component) && html('span', { class: 'aside' }, each.component),
       ],
     },
@@ -29,10 +30,7 @@ export function routesView(leaving: AbortSignal): Promise<HTMLElement> {
       title: 'Slowest on the critical path',
       kind: 'minor culprit',
       sortBy: (each) => culpritOf(each)?.name ?? '',
-      cell: (each) => [
-        each.methods.some(({ repeated }) => repeated > 0) && tag('N+1', 'warning'),
-        culpritOf(each)?.name,
-      ],
+      cell: (each) => [culpritOf(each)?.name],
     },
   ];
   const select = ({ routes }: Statistics): RouteFigures[] =>
