@@ -95,7 +95,7 @@ function childHandle(asker: HandleRun, slot: number, holder: Holder): unknown {
   const { node, deferred } = run.plan.steps[source];
   const anchor = node.kind === 'subcomponent' ? source : deferred[0];
   const inputsRead = run === asker ? undefined : inputsReadAbove(asker);
-  return run.childHandle({ anchor, holder, inputsRead });
+  return run.childHandle({ anchor, holder, inputsRead, asker: run === asker ? undefined : asker });
 }
 
 /** The run's one value of the slot. */
