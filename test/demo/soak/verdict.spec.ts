@@ -53,6 +53,8 @@ it.each<[string, Change]>([
   ['a failed upstream', logging('warn', 'Trouble', 'a failed: The post service is unavailable')],
   ['a stalled upstream', logging('warn', 'Trouble', 'a fell back: a timed out after 1000 ms.')],
   ['a 504', logging('warn', 'Eventual', 'rate timed out after 1000 ms.')],
+  ['a fallback', logging('warn', 'Eventual', 'reviews failed with BadGatewayException, and its')],
+  ['a late fallback', logging('warn', 'Eventual', 'reviews failed with EventualTimeoutError (')],
   ['a full pool', logging('warn', 'Database', 'Error: timeout exceeded when trying to connect')],
 ])('passes a soak with %s', (_name, change) => {
   expect(failures(change)).toEqual([]);
@@ -112,6 +114,7 @@ it.each<Parameters<typeof logging>>([
   ['fatal', 'Storefront', 'The end'],
   ['error', 'Trouble', 'a failed: The post service is unavailable'],
   ['warn', 'Trouble', 'reviews fell back: sku is not defined'],
+  ['warn', 'Eventual', 'reviews failed with TypeError, and its fallback was used.'],
   ['warn', 'Eventual', 'reviews was abandoned'],
   ['warn', 'LegacyRouteConverter', 'Unsupported route path'],
   ['warn', 'Database', 'Lost a connection: read ECONNRESET'],

@@ -62,7 +62,9 @@ const TROUBLE_STATUSES = [502, 503, 504];
 /** The warnings that the soak itself brings about, by their context. Any other fails it. */
 const EXPECTED_WARNINGS: Record<string, RegExp | undefined> = {
   Trouble: /: The \w+ service is unavailable$| timed out after \d+ ms/,
-  Eventual: / timed out after \d+ ms\./,
+  // Where there is no monitor, the library logs fallbacks itself.
+  Eventual:
+    / timed out after \d+ ms\.|^reviews failed with (BadGatewayException|EventualTimeoutError)\b/,
   Database: /timeout exceeded when trying to connect|statement timeout/,
 };
 
