@@ -42,6 +42,9 @@ interface Run {
 
 const success = (label: string): Result => ({ label, errors: [], prompt: [] });
 
+const isBelow = ({ parent }: Run, ancestor: Run): boolean =>
+  parent !== undefined && (parent === ancestor || isBelow(parent, ancestor));
+
 function together(parts: readonly Result[], join: (labels: string[]) => Result): Result {
   const errors = parts.flatMap((part) => part.errors);
   if (errors.length === 0) return join(parts.map(({ label }) => label!));
@@ -56,6 +59,7 @@ export class Reference {
   /** By node: how many calls may run at once. */
   readonly mostAtOnce: number[];
   hasFailures = false;
+  private readonly thrownIn = new Map<string, Run>();
 
   constructor(private readonly nodes: readonly Node[]) {
     this.mostAtOnce = nodes.map(() => 0);
@@ -79,6 +83,7 @@ export class Reference {
       this.calls.set(label, (this.calls.get(label) ?? 0) + 1);
       if (!throwsFor(node, label)) return success(label);
       this.hasFailures = true;
+      this.thrownIn.set(label, run);
       return { errors: [label], prompt: [label] };
     });
   }
@@ -103,7 +108,12 @@ export class Reference {
       if (concurrency && itemsUsedBy(this.nodes, target).includes(item)) {
         this.mostAtOnce[target] -= Math.max(0, items.length - concurrency);
       }
-      return together(results, (labels) => success(`[${labels.join()}]`));
+      const all = together(results, (labels) => success(`[${labels.join()}]`));
+      // What fails outside the elements fails them only once they have been opened.
+      return {
+        ...all,
+        prompt: all.prompt.filter((error) => isBelow(this.thrownIn.get(error)!, parent)),
+      };
     });
   }
 }
