@@ -42,7 +42,7 @@ it('shows the value and the inputs of a key, and nothing of how they were inferr
       skus: Input<"skus", string[], false>
       coupon: Input<"coupon", string | undefined, true>
       reviews: Producer<Review[] | null, { sku: string; }>
-      page: Producer<{ reviews: Review[] | null; coupon: string | undefined; }, { coupon?: string | undefined; sku: string; }>
+      page: Producer<{ reviews: Review[] | null; coupon: string | undefined; }, { sku: string; coupon?: string | undefined; }>
       listed: Producer<Review[], {}>
       later: Ask<Lazy<Review[] | null>, { sku: string; }>
       all: Ask<(Review[] | null)[], { skus: string[]; }>

@@ -80,8 +80,10 @@ describe.each(PLATFORMS)('on %s', (platform) => {
 it('documents in OpenAPI the inputs that each route reads', async () => {
   const { app } = await start('fastify');
   const { paths } = SwaggerModule.createDocument(app, new DocumentBuilder().build());
-  const summary = ({ parameters }: any) =>
-    parameters.map((each: any) => `${each.in} ${each.name}${each.required ? '' : '?'}`).sort();
+  const summary = (operation?: object) =>
+    (operation as { parameters: { in: string; name: string; required: boolean }[] }).parameters
+      .map((each) => `${each.in} ${each.name}${each.required ? '' : '?'}`)
+      .sort();
 
   expect(summary(paths['/offers/{sku}'].get)).toEqual([
     'header x-shop',

@@ -63,7 +63,7 @@ exactly<{ status: 'up' | 'down' }>()(
   valueOf(producer('health', {}, health, { fallback: () => ({ status: 'down' }) })),
 );
 
-const status = producer('status', { sku }, ({ sku }) => (sku ? 'up' : 'down'), {
+export const status = producer('status', { sku }, ({ sku }) => (sku ? 'up' : 'down'), {
   fallback: () => 'down',
 });
 export const known: ValueOf<typeof status> extends 'up' | 'down' ? true : false = true;

@@ -4,6 +4,7 @@ import { deferred, flush, rejectionOf } from '../../test-support/harness.fixture
 import { build } from '../../test-support/wiring.fixture.js';
 import { bind, from, input, intoSet, lazy, optional, producer, provider } from '../index.js';
 import { ProducerModule, Produces, ProductionComponent, ProductionSubcomponent } from '../index.js';
+import type { Runner } from '../index.js';
 import { setToken, settled, settledEach, token, type EventualInputError } from '../index.js';
 
 const sku = input('sku', from.caller<string>());
@@ -218,10 +219,10 @@ describe('the inputs of a component', () => {
 });
 
 describe('the run that a producer belongs to', () => {
-  async function twoChildren(Line: any, options = {}) {
+  async function twoChildren(Line: new () => object, options = {}) {
     class Cart extends ProductionComponent({ subcomponents: [Line], ...options }) {}
     await using run = (await build(Cart)).start({ sku: 'cup' } as never);
-    const line: any = run.child(Line);
+    const line = run.child(Line) as unknown as Runner<{ quantity: number }, { it: unknown }>;
     return [await line.produce('it', { quantity: 1 }), await line.produce('it', { quantity: 2 })];
   }
 

@@ -44,16 +44,25 @@ export type Need<T = unknown> = Key<T> | Ask<T>;
 export type ValueOf<N> = N extends Ask<infer T> ? T : N extends Key<infer T> ? T : never;
 
 /** The inputs that any of the needs `N` can reach, as one object. */
-export type InputsNeededBy<N> = (
-  N extends unknown
-    ? (inputs: '~inputs' extends keyof N ? Known<N['~inputs']> : unknown) => void
-    : never
-) extends (inputs: infer Inputs) => void
-  ? Flat<Inputs>
-  : never;
+export type InputsNeededBy<N> = Joined<
+  N extends unknown ? ('~inputs' extends keyof N ? Apart<NonNullable<N['~inputs']>> : never) : never
+>;
 
-/** Of a key that reaches no inputs, the compiler may infer `undefined` as well as `unknown`. */
-type Known<Inputs> = [Inputs] extends [undefined] ? unknown : NonNullable<Inputs>;
+/**
+ * One taker for each input. Joining the needs' objects as they are would nest each in the next, and
+ * the compiler's work would double with every level of the graph.
+ */
+type Apart<Inputs> = {
+  [Name in keyof Inputs]-?: Taker<
+    Record<never, never> extends Pick<Inputs, Name>
+      ? Partial<Record<Name, Inputs[Name]>>
+      : Record<Name, Inputs[Name]>
+  >;
+}[keyof Inputs];
+
+type Taker<Input> = (input: Input) => void;
+
+type Joined<Takers> = [Takers] extends [(inputs: infer Inputs) => void] ? Flat<Inputs> : never;
 
 export type ValuesOf<Needs> = { -readonly [I in keyof Needs]: ValueOf<Needs[I]> };
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { Inject, Injectable, Scope } from '@nestjs/common';
+import { Inject, Injectable, Scope, type Provider } from '@nestjs/common';
 import { deferred, flush, rejectionOf } from '../../test-support/harness.fixture.js';
 import { build } from '../../test-support/wiring.fixture.js';
 import { each, elementsIntoSet, from, input, intoMap, intoSet, lazy, lazyEach } from '../index.js';
@@ -18,7 +18,7 @@ function counter(needs = {}) {
 }
 
 /** What an entry point gives for the list a, b. */
-async function valueOf(all: Need, options = {}, inputs = {}, providers: any[] = []) {
+async function valueOf(all: Need, options = {}, inputs = {}, providers: Provider[] = []) {
   class List extends ProductionComponent({ entryPoints: { all }, ...options }) {}
   const lists = await build(List, { providers });
   return lists.produce('all', { skus: ['a', 'b'], ...inputs } as never);
@@ -303,7 +303,10 @@ describe('what does not depend on the item is made once', () => {
       { sku, tags: setToken('tags'), visit: scoped(Visit) },
       (all) => all,
     );
-    const [a, b] = (await valueOf(each(skus, sku, card), {}, {}, [Visit])) as any[];
+    const [a, b] = (await valueOf(each(skus, sku, card), {}, {}, [Visit])) as Record<
+      string,
+      unknown
+    >[];
 
     expect(a.tags).toBe(b.tags);
     expect(a.visit).toBeInstanceOf(Visit);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { Inject } from '@nestjs/common';
+import { Inject, type Provider } from '@nestjs/common';
 import { createApp, RecordingLogger } from '../../../test-support/harness.fixture.js';
 import { bootProblems, build, NOT_YET, problemsOf } from '../../../test-support/wiring.fixture.js';
 import { batched, InjectMethod, InjectNeed } from '../../index.js';
@@ -12,7 +12,7 @@ const skus = input('skus', from.caller<string[]>());
 const title = producer('title', { sku }, ({ sku }) => sku);
 const [SKU, COUPON, PRICE] = ['SKU', 'coupon', 'price'].map((name) => token<string>(name));
 
-function problems(options: object, providers: any[] = []) {
+function problems(options: object, providers: Provider[] = []) {
   class Page extends ProductionComponent(options) {}
   return problemsOf(build(Page, { providers }));
 }
