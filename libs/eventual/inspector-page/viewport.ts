@@ -1,8 +1,7 @@
 import { scaleToFit, type Point, type Size } from './graph-layout.js';
 
 /** Below this the boxes cannot be read, so a large graph opens scrolled instead of shrunk. */
-const SMALLEST_LEGIBLE = 0.55;
-const SCROLLED = 0.7;
+const SMALLEST_LEGIBLE = 0.7;
 const LARGEST = 2;
 
 /** Zooms and pans a drawing inside an element that scrolls. */
@@ -30,8 +29,7 @@ export class Viewport {
   }
 
   open(start: Point): void {
-    const fitting = this.fittingScale();
-    this.resize(fitting >= SMALLEST_LEGIBLE ? fitting : SCROLLED);
+    this.resize(Math.max(SMALLEST_LEGIBLE, this.fittingScale()));
     this.centre(start);
   }
 
