@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate } from 'node:timers/promises';
 import { expect, it, jest } from '@jest/globals';
 import { deferred, flush, passTurn, rejectionOf } from '../../../test-support/harness.fixture.js';
@@ -6,6 +7,7 @@ import {
   elapse,
   loggedErrors,
   loggedWarnings,
+  Sketch,
   watch,
 } from '../../../test-support/sketch.fixture.js';
 import { ProductionSubcomponent, token, type Run } from '../../index.js';
@@ -47,6 +49,36 @@ describeEachPath('a method that honours its signal', (sketch) => {
       expect(await result).toEqual(['tx']);
     },
   );
+});
+
+it('rejects under fake timers that hold back process.nextTick, as Jest’s do by default', async () => {
+  jest.useRealTimers();
+  jest.useFakeTimers();
+  const g = new Sketch();
+  const query = g.manual('query', [g.value('tx', [], g.disposable)]);
+  const top = g.value('top', [query, g.method('broken', [], () => Promise.reject('broken'))]);
+  const result = watch((await g.compile({ entryPoints: { top } })).produce('top'));
+
+  await passTurn();
+  expect(result.error).toBe('broken');
+  await query.resolve();
+});
+
+it('goes on from a hung disposer in the async context of its own run', async () => {
+  // Fake timers carry no async context.
+  jest.useRealTimers();
+  const user = new AsyncLocalStorage<string>();
+  const g = new Sketch();
+  const pool = g.method('pool', [], () => user.getStore(), {
+    dispose: (owner) => g.disposed.push(`${owner} as ${user.getStore()}`),
+  });
+  const top = g.value('top', [pool], { dispose: never });
+  const component = await g.compile({ entryPoints: { top }, gracePeriod: 1 });
+
+  await Promise.allSettled(
+    ['ann', 'bob'].map((it) => user.run(it, () => component.produce('top'))),
+  );
+  expect(g.disposed).toEqual(['ann as ann', 'bob as bob']);
 });
 
 describeEachPath('awaitAbandoned', (sketch) => {

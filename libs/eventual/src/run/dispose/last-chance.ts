@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers';
+import { clearImmediate, setImmediate } from 'node:timers';
 import { afterPromiseCallbacks } from '../../async/thenable.js';
 import type { Linked, List } from '../../async/list.js';
 import { isHandle } from '../../graph/handle-carriers.js';
@@ -38,8 +38,21 @@ export function giveLastChance(run: Relative, end: () => void): boolean {
   // One that can hear of the close gets a whole turn of the event loop. A single `setImmediate`
   // could fire before the loop has polled for I/O. The others may be as good as back already.
   if (running.some(hearsOfClose)) setImmediate(() => setImmediate(end));
-  else afterPromiseCallbacks(end);
+  else soon(end);
   return true;
+}
+
+/** Jest's fake timers hold back `process.nextTick`, and a user's test must not hang on that. */
+function soon(end: () => void): void {
+  let isDue = true;
+  const endOnce = (): void => {
+    if (!isDue) return;
+    isDue = false;
+    clearImmediate(latest);
+    end();
+  };
+  const latest = setImmediate(endOnce);
+  afterPromiseCallbacks(endOnce);
 }
 
 function hearsOfClose({ args }: Step): boolean {

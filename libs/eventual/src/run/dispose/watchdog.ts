@@ -1,3 +1,4 @@
+import { AsyncContext } from '../../async/context.js';
 import { List, type Linked } from '../../async/list.js';
 
 /** A time limit that has no timer yet, or has one. */
@@ -5,6 +6,8 @@ export class Watch implements Linked<Watch> {
   older: Watch | undefined;
   newer: Watch | undefined;
   private timer: NodeJS.Timeout | undefined;
+  /** The timers of many runs are set together, and each must fire in the context of its own. */
+  private readonly context = new AsyncContext();
 
   constructor(
     private readonly unarmed: List<Watch>,
@@ -13,7 +16,7 @@ export class Watch implements Linked<Watch> {
   ) {}
 
   arm(): void {
-    this.timer = setTimeout(this.expire, this.limit);
+    this.timer = this.context.run(() => setTimeout(this.expire, this.limit));
   }
 
   clear(): void {
