@@ -23,6 +23,25 @@ describe('an executor', () => {
     ]);
   });
 
+  it.each([0, 1, 2, 3, 4])(
+    'that has answered cannot start the method %i ticks later',
+    async (ticks) => {
+      const g = new Sketch();
+      const executor: Executor = (task) => {
+        let later: Promise<unknown> = Promise.resolve();
+        for (let tick = 0; tick < ticks; tick++) later = later.then();
+        later.then(task).catch(() => {});
+        return Promise.resolve('kept');
+      };
+      const entryPoints = { db: g.value('db', [], g.disposable) };
+      await (await g.compile({ entryPoints, executor })).produce('db');
+
+      await flush();
+      // Whatever it did start in time must not leak.
+      expect(g.disposed.filter((each) => each.startsWith('db'))).toHaveLength(g.started.length);
+    },
+  );
+
   const throws = () => {
     throw error;
   };

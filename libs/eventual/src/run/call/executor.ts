@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { AsyncContext } from '../../async/context.js';
 import { droppable } from '../../async/thenable.js';
+import { EventualCancelledError } from '../../errors/errors.js';
 import type { CallInfo, Executor } from '../../graph/run-options.js';
 
 /** What `execute` needs of the attempt. */
@@ -31,11 +32,14 @@ export async function execute(
 ): Promise<unknown> {
   const context = new AsyncContext();
   let result: Promise<unknown> | undefined;
+  let hasAnswered = false;
   let status = 'pending' as 'pending' | 'fulfilled' | 'rejected';
 
   const call = async (): Promise<unknown> => {
     try {
       if (attempt.ended) throw attempt.ended.reason;
+      // The attempt hears of the answer only a moment later.
+      if (hasAnswered) throw new EventualCancelledError(info.method);
       // A queue starts a task in the context of whichever task has just finished. Only an executor
       // that has kept the marker can have added to our context, rather than replaced it.
       const value = await (marker.getStore() === info ? method() : context.run(method));
@@ -55,6 +59,8 @@ export async function execute(
     if (!result || status === 'rejected') throw error;
     attempt.failEarly(error);
     return result;
+  } finally {
+    hasAnswered = true;
   }
   if (!result || status === 'rejected') return answer;
   if (status === 'pending') {
