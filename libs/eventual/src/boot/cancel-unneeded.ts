@@ -10,18 +10,24 @@ import type { Slots } from '../run/scheduler.js';
  */
 export function cancelUnneeded(run: { readonly slots: Slots; openCalls(): OpenCall[] }): void {
   const { plan, states } = run.slots;
-  const unwanted = run
-    .openCalls()
-    .filter((call) => !call.waiter && !(states[call.step.slot] & WANTED) && canBeStopped(call));
-  if (unwanted.length === 0) return;
+  const calls = run.openCalls();
+  if (calls.length === 0) return;
   const made = plan.steps.filter(({ slot }) => states[slot] & SUCCEEDED);
   const reachable = withAllUsed(
     plan,
     made.flatMap(({ deferred }) => deferred),
   );
-  for (const call of unwanted) {
-    if (!reachable.has(call.step.slot))
-      call.cancel(new EventualCancelledError(call.step.node.name));
+  const isUnneeded = (call: OpenCall): boolean => {
+    const { slot } = call.step;
+    return !call.waiter && !(states[slot] & WANTED) && !reachable.has(slot) && canBeStopped(call);
+  };
+  // A cancelled method lets go of what it had asked for through its handles, so look again.
+  for (
+    let due = calls.filter(isUnneeded);
+    due.length > 0;
+    due = run.openCalls().filter(isUnneeded)
+  ) {
+    for (const call of due) call.cancel(new EventualCancelledError(call.step.node.name));
   }
 }
 

@@ -185,3 +185,48 @@ describe.each(['skipFailed', 'settled'])('a boot that goes on after a failure, b
     await injector.close();
   });
 });
+
+it('cancels, at the end of a boot, what a cancelled method had asked for through its handles', async () => {
+  const [KEY, SOCKET, CLIENT, SEARCH] = ['key', 'socket', 'client', 'search'].map((name) =>
+    token<unknown>(name),
+  );
+  const signals: AbortSignal[] = [];
+  class Graph {
+    @Eventually.Provides(KEY, [])
+    async key() {
+      throw new Error('no key');
+    }
+    @Eventually.Provides(SOCKET, [AbortSignal])
+    socket(signal: AbortSignal) {
+      return new Promise(() => signals.push(signal));
+    }
+    @Eventually.Provides(CLIENT, [lazy(SOCKET)])
+    client(socket: Lazy<unknown>) {
+      return socket();
+    }
+    @Eventually.Provides(SEARCH, [CLIENT, KEY])
+    search() {}
+  }
+  const injector = await testBoot(Graph).expose(SEARCH).join({ skipFailed: true });
+
+  expect(signals.map(({ aborted }) => aborted)).toEqual([true]);
+  await injector.close();
+});
+
+it('takes up each of several dropped retries when one get wants them all again', async () => {
+  const g = new Sketch();
+  const retried = { retry: { attempts: 2, delay: 1 } };
+  const flaky = ['a', 'b', 'c'].map((name) => g.manual(name, [], retried));
+  const broken = g.manual('broken');
+  const first = g.value('first', [...flaky, broken]);
+  const second = g.value('second', flaky.slice(0, 2));
+  const run = (await g.compile({ entryPoints: { first, second } })).start();
+
+  watch(run.get('first'));
+  await broken.reject('broken');
+  for (const method of flaky) await method.reject('down');
+  await elapse(10);
+  watch(run.get('second'));
+  await flush();
+  expect(flaky.map(({ calls }) => calls.length)).toEqual([2, 2, 1]);
+});
