@@ -8,7 +8,8 @@ export interface Waiter {
 
 /** Who waits for which slot. */
 export class Waiters {
-  private readonly bySlot = new Map<number, Set<Waiter>>();
+  /** `wanting` counts those that are not passive: a `Set` is slow to search after many deletions. */
+  private readonly bySlot = new Map<number, { readonly all: Set<Waiter>; wanting: number }>();
 
   get isEmpty(): boolean {
     return this.bySlot.size === 0;
@@ -16,26 +17,31 @@ export class Waiters {
 
   /** Whether anyone needs the slot's value. */
   wants(slot: number): boolean {
-    for (const waiter of this.bySlot.get(slot) ?? []) if (!waiter.passive) return true;
-    return false;
+    return (this.bySlot.get(slot)?.wanting ?? 0) > 0;
   }
 
+  /** Add a waiter to a slot once. */
   add(slot: number, waiter: Waiter): void {
-    this.bySlot.set(slot, (this.bySlot.get(slot) ?? new Set<Waiter>()).add(waiter));
+    let waiting = this.bySlot.get(slot);
+    if (!waiting) this.bySlot.set(slot, (waiting = { all: new Set(), wanting: 0 }));
+    waiting.all.add(waiter);
+    if (!waiter.passive) waiting.wanting++;
   }
 
   remove(slot: number, waiter: Waiter): void {
-    const waiters = this.bySlot.get(slot);
-    if (waiters?.delete(waiter) && waiters.size === 0) this.bySlot.delete(slot);
+    const waiting = this.bySlot.get(slot);
+    if (!waiting?.all.delete(waiter)) return;
+    if (!waiter.passive) waiting.wanting--;
+    if (waiting.all.size === 0) this.bySlot.delete(slot);
   }
 
   take(slot: number): Iterable<Waiter> | undefined {
-    const waiters = this.bySlot.get(slot);
-    if (waiters) this.bySlot.delete(slot);
-    return waiters;
+    const waiting = this.bySlot.get(slot);
+    if (waiting) this.bySlot.delete(slot);
+    return waiting?.all;
   }
 
   all(): Waiter[] {
-    return [...this.bySlot.values()].flatMap((waiters) => [...waiters]);
+    return [...this.bySlot.values()].flatMap(({ all }) => [...all]);
   }
 }
