@@ -1,18 +1,12 @@
 import { onAbort } from '../async/abort.js';
-import type { Unlisten } from '../async/listeners.js';
 import { EventualCancelledError } from '../errors/errors.js';
-import type { Outcome } from '../policies/dispose.js';
 import type { Holder } from './call/holder.js';
+import { holdAskers, type AskedChild } from './dispose/askers.js';
 import { isReference } from './dispose/lent-values.js';
 
 /** What those who can cancel a run need of it. */
-export interface Cancellable {
+export interface Cancellable extends AskedChild {
   readonly name: string;
-  readonly parent: { readonly run: { readonly outcome: Outcome | undefined } } | undefined;
-  readonly givesOutValues: boolean;
-  readonly givenInputs: readonly unknown[];
-  lease(): () => void;
-  onClose(action: () => void): Unlisten;
   abort(outcome: 'cancelled', reason: unknown): void;
 }
 
@@ -22,7 +16,7 @@ export function followSignal(run: Cancellable, signal: AbortSignal): void {
   else run.onClose(onAbort(signal, () => cancel(run, signal.reason)));
 }
 
-/** Cancels a child when the attempt that started it fails. */
+/** Ties a child to the attempt that started it. Above all, it is cancelled when that fails. */
 export function followHolder(child: Cancellable, holder: Holder): void {
   const end = (reason: unknown): void => {
     // A parent that is closing sees to its children itself, in the order that their values need.
@@ -32,6 +26,7 @@ export function followHolder(child: Cancellable, holder: Holder): void {
     cancel(child, reason);
   };
   child.onClose(holder.onFailure(end));
+  if (child.parent!.asker) holdAskers(child);
   const { permit } = holder;
   if (permit && child.givenInputs.some(isReference)) child.onClose(permit.childGivenObject());
 }
