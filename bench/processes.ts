@@ -23,7 +23,9 @@ export function moveToSecondCore(): void {
 /** Runs a script, named from this folder, on the first core. The script must call `announce`. */
 export async function startServer(script: string, ...args: string[]): Promise<Server> {
   const file = fileURLToPath(new URL(script, import.meta.url));
-  const child = spawn('taskset', ['--cpu-list', '0', process.execPath, file, ...args], {
+  // A server is idle between its turns, when V8 would shrink its heap at the expense of another's turn.
+  const node = [process.execPath, '--no-memory-reducer'];
+  const child = spawn('taskset', ['--cpu-list', '0', ...node, file, ...args], {
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   const exited = new Promise<void>((resolve) => child.on('exit', () => resolve()));

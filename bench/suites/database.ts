@@ -6,11 +6,9 @@ import { load, type Load } from '../load.js';
 import { figure, interleave, median, printTable, ratio } from '../measure.js';
 import { moveToSecondCore, startServer, type Server } from '../processes.js';
 
-/** Two processes of one server can differ by a tenth, so each contender gets several. */
-const PROCESSES = 2;
 const CONNECTIONS = 50;
-/** V8 optimises code that runs once for a request only after some thousands of requests. */
-const WARM_UP = 5000;
+/** Code that runs once for a request reaches its full speed only after about 20,000 requests. */
+const WARM_UP = 12_000;
 
 const anyBelow = (limit: number): number => Math.floor(Math.random() * limit);
 const anyPage = (): string => PAGE.path(anyBelow(POSTS / PAGE_SIZE));
@@ -22,11 +20,11 @@ interface Trial extends Load {
 }
 
 const everyone = Object.keys(CONTENDERS);
-const crowded = { connections: CONNECTIONS, milliseconds: 300, rounds: 4, names: everyone };
+const crowded = { connections: CONNECTIONS, milliseconds: 300, rounds: 8, names: everyone };
 const alone = {
   connections: 1,
   milliseconds: 50,
-  rounds: 12,
+  rounds: 24,
   names: [BY_HAND, LOADER, BATCHED, SHARED, LIMIT],
 };
 const TRIALS = {
@@ -58,9 +56,9 @@ async function sample(server: Server, trial: Trial): Promise<Sample> {
   };
 }
 
-const results = new Map<Trial, Record<string, Sample[]>[]>();
+const results = new Map<Trial, Record<string, Sample[]>>();
 
-async function measureNewServers(url: string): Promise<void> {
+async function measure(url: string): Promise<void> {
   const servers: Record<string, Server> = {};
   try {
     for (const name of everyone) {
@@ -68,14 +66,14 @@ async function measureNewServers(url: string): Promise<void> {
       for (const route of [PAGE, POST]) await checkBodies(name, get, route, CONNECTIONS);
       // Few connections, so that the code that runs once for a batch gets hot as well.
       const path = (): string => (anyBelow(8) === 0 ? anyPage() : anyPost());
-      await load(port, { connections: 5, milliseconds: WARM_UP, path });
+      await load(port, { connections: 10, milliseconds: WARM_UP, path });
     }
     for (const trial of Object.values(TRIALS)) {
       const samplers = Object.fromEntries(
         trial.names.map((name) => [name, () => sample(servers[name], trial)]),
       );
       await interleave(samplers, 1);
-      results.set(trial, [...(results.get(trial) ?? []), await interleave(samplers, trial.rounds)]);
+      results.set(trial, await interleave(samplers, trial.rounds));
     }
   } finally {
     await Promise.all(Object.values(servers).map((server) => server.stop()));
@@ -83,12 +81,10 @@ async function measureNewServers(url: string): Promise<void> {
 }
 
 moveToSecondCore();
-await withDatabase(async (url) => {
-  for (let done = 0; done < PROCESSES; done++) await measureNewServers(url);
-});
+await withDatabase(measure);
 
-const all = (trial: Trial, name: string, measure: keyof Sample): number[] =>
-  results.get(trial)!.flatMap((each) => each[name].map((one) => one[measure]));
+const all = (trial: Trial, name: string, field: keyof Sample): number[] =>
+  results.get(trial)![name].map((each) => each[field]);
 
 function printThroughput(title: string, trial: Trial, baseline: string, label: string): void {
   printTable(
