@@ -1,4 +1,15 @@
+import { createHash } from 'node:crypto';
 import { isDate } from 'node:util/types';
+
+const LONGEST_SHAPE = 1_000;
+
+/** What is known part of the way through one value. */
+interface Walk {
+  /** The objects that lead to the current one. */
+  readonly path: object[];
+  digests: Map<object, string> | undefined;
+  isCircular: boolean;
+}
 
 /**
  * Tells which values are equal needs, by giving equal values the same text, their shape. Plain
@@ -37,24 +48,64 @@ export class Equality {
     }
   }
 
-  shapeOf(value: unknown, above?: object[]): string {
-    if (typeof value !== 'object' || value === null || this.unique.has(value)) {
-      return this.identityOf(value);
-    }
-    if (isDate(value)) return `date ${value.getTime()}`;
-    if (!isPlain(value)) return this.identityOf(value);
-    const path = above ?? [];
-    if (path.includes(value)) return `^${path.indexOf(value)}`;
+  shapeOf(value: unknown): string {
+    if (!this.hasContents(value)) return this.leafOf(value);
+    const walk: Walk = { path: [], digests: undefined, isCircular: false };
+    const shape = this.treeOf(value, walk);
+    return walk.isCircular ? this.networkOf(value) : shape;
+  }
 
-    path.push(value);
-    const inner = (each: unknown): string => this.shapeOf(each, path);
+  private hasContents(value: unknown): value is object {
+    return isPlain(value) && !this.unique.has(value);
+  }
+
+  private leafOf(value: unknown): string {
+    const isTime = typeof value === 'object' && isDate(value) && !this.unique.has(value);
+    return isTime ? `date ${value.getTime()}` : this.identityOf(value);
+  }
+
+  /**
+   * Writes an object out wherever it occurs, so that it makes no difference whether two fields share
+   * one or have equal copies. Forty levels of `{ left: x, right: x }` would then never end, so a long
+   * text is replaced by its digest, which is worked out once.
+   */
+  private treeOf(value: unknown, walk: Walk): string {
+    if (!this.hasContents(value)) return this.leafOf(value);
+    if ((walk.isCircular ||= walk.path.includes(value))) return '';
+    const known = walk.digests?.get(value);
+    if (known) return known;
+
+    walk.path.push(value);
+    const inner = (each: unknown): string => this.treeOf(each, walk);
     const field = (name: PropertyKey): string =>
-      `${inner(name)}:${inner(Reflect.get(value, name))}`;
+      `${this.identityOf(name)}:${inner(Reflect.get(value, name))}`;
     const shape = Array.isArray(value)
       ? `[${Array.from(value, inner).join()}]`
       : `{${Reflect.ownKeys(value).map(field).sort().join()}}`;
-    path.pop();
-    return shape;
+    walk.path.pop();
+    if (shape.length <= LONGEST_SHAPE) return shape;
+    const digest = `<${createHash('sha256').update(shape, 'utf16le').digest('base64')}>`;
+    (walk.digests ??= new Map()).set(value, digest);
+    return digest;
+  }
+
+  /** For a value that contains itself: each object once, with numbers for those that it holds. */
+  private networkOf(root: object): string {
+    const numbers = new Map([[root, 0]]);
+    const inner = (each: unknown): string => {
+      if (!this.hasContents(each)) return this.leafOf(each);
+      if (!numbers.has(each)) numbers.set(each, numbers.size);
+      return `^${numbers.get(each)}`;
+    };
+    const fieldsOf = (value: object): string[] =>
+      Reflect.ownKeys(value)
+        .map((name) => ({ name, text: this.identityOf(name) }))
+        .sort((one, other) => (one.text < other.text ? -1 : 1))
+        .map(({ name, text }) => `${text}:${inner(Reflect.get(value, name))}`);
+    const objects = Array.from(numbers.keys(), (value) =>
+      Array.isArray(value) ? `[${Array.from(value, inner).join()}]` : `{${fieldsOf(value).join()}}`,
+    );
+    return `(${objects.join()})`;
   }
 
   private idOf(value: WeakKey): string {
