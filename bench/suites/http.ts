@@ -6,9 +6,9 @@ import { moveToSecondCore, startServer } from '../processes.js';
 import { expected, PAGE } from '../shapes.js';
 
 /** Two processes of one server can differ by a tenth, so each contender gets several. */
-const PROCESSES = 3;
-const ROUNDS = 4;
-const [WARM_UP, SLICE] = [1500, 250];
+const PROCESSES = 2;
+const ROUNDS = 6;
+const [WARM_UP, SLICE] = [3500, 250];
 const CONNECTIONS = 50;
 
 const loadFor = (port: number, milliseconds: number): Promise<Served> =>
