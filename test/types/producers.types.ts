@@ -195,3 +195,51 @@ export const asRunner = <I, E>(component: Component<I, E>): Runner<I, E> => comp
 export const inferredAsRunner = (
   shop: Listed,
 ): Runner<{ sku: string; quantity: number }, { product: Product }> => shop;
+
+// Written in place, a producer keeps its value and its inputs inside every form and list too.
+const inPlace = producer(
+  'inPlace',
+  {
+    later: lazy(producer('later', { sku }, ({ sku }) => sku.length)),
+    result: settled(producer('result', { coupon }, ({ coupon }) => coupon, { fallback: () => 0 })),
+    all: each(
+      skus,
+      sku,
+      producer('one', { sku, quantity }, async ({ quantity }) => [quantity]),
+    ),
+    gift: input('gift', from.caller<boolean>()),
+  },
+  (all) => all,
+);
+exactly<{
+  later: Lazy<number>;
+  result: PromiseSettledResult<string | 0 | undefined>;
+  all: number[][];
+  gift: boolean;
+}>()(valueOf(inPlace));
+class InPlace extends ProductionComponent({
+  entryPoints: { inPlace, length: producer('length', { sku }, ({ sku }) => sku.length) },
+}) {}
+export async function runningInPlace(component: InPlace) {
+  exactly<number>()(await component.produce('length', { sku: 'a' }));
+  await component.produce('inPlace', { sku: 'a', skus: [], quantity: 1, gift: true });
+  // @ts-expect-error: the input of the one in the entry points
+  await component.produce('length', {});
+  // @ts-expect-error: of the one inside lazy()
+  await component.produce('inPlace', { skus: [], quantity: 1, gift: true });
+  // @ts-expect-error: of the one inside each()
+  await component.produce('inPlace', { sku: 'a', skus: [], gift: true });
+  // @ts-expect-error: the one that is itself written in place
+  await component.produce('inPlace', { sku: 'a', skus: [], quantity: 1 });
+}
+export class ListedInPlace {
+  @Produces(COUNT, [producer('length', { sku }, ({ sku }) => sku.length)])
+  right(length: number) {
+    return length;
+  }
+  // @ts-expect-error: it is a number
+  @Produces(NAME, [producer('length', { sku }, ({ sku }) => sku.length)])
+  wrong(length: string) {
+    return length;
+  }
+}
