@@ -206,8 +206,9 @@ function mistakenFor(value: unknown): [what: string, remedy: string] {
     return [value === null ? 'null' : `a ${typeof value}`, USE_A_KEY];
   }
   if ('form' in value) {
-    const remedy =
-      'Use the key as it is. The forms are for asking, and only optional() wraps another.';
+    const remedy = isEach(value as Ask)
+      ? 'Add a producer that needs this each() and returns its list, and use that.'
+      : 'Use the key as it is. The forms are for asking, and only optional() wraps another.';
     return [askName(value as Ask), remedy];
   }
   if (isContribution(value)) {

@@ -1,3 +1,4 @@
+import { ownBinding } from '../graph/own-binding.js';
 import { isClass, keyName, type Key } from '../keys/key.js';
 import { definitionOf, type GraphOptions } from './component-options.js';
 import { declaredMethods, lineage } from './declarations.js';
@@ -50,6 +51,8 @@ export function expandModules(
 }
 
 function rightPlaceFor(type: Key): string {
+  if (ownBinding(type))
+    return 'Remove it. A component has every producer and input that it reaches.';
   const kind = definitionOf(type)?.kind;
   if (kind) return `Move it to the ${kind === 'component' ? 'dependencies' : 'subcomponents'}.`;
   return isClass(type) && declaredMethods(type).length > 0

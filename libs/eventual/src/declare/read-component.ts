@@ -1,6 +1,6 @@
 import { unreadableBinding } from '../graph/binding.js';
 import type { Binding, ComponentRecord, InputRecord } from '../graph/binding.js';
-import { ownBinding } from '../graph/own-binding.js';
+import { isInput, ownBinding } from '../graph/own-binding.js';
 import { RUN_RULES, type RunPolicies } from '../graph/run-options.js';
 import { invalidOptions, isRecord, unknownOptions } from '../policies/rules.js';
 import { askName, toAsk } from '../keys/ask.js';
@@ -37,6 +37,8 @@ export function readComponent(
   const dependencies = readDependencies(options, sources);
   const bindings = (options.bindings ?? [])
     .filter((each, at) => isBindingItem(each, item('bindings', at), sources))
+    // Like a module, a producer that is listed twice counts once.
+    .filter((each, at, all) => !ownBinding(each) || all.indexOf(each) === at)
     .map((each) => ownBinding(each) ?? readBinding(each as BindingDefinition | Key));
   const subcomponents = [
     ...(options.subcomponents ?? []).map((child, at) => ({
@@ -98,7 +100,7 @@ function wellShaped(options: GraphOptions, reader: KeyReader): GraphOptions {
 }
 
 function isBindingItem(item: unknown, place: string, reader: KeyReader): boolean {
-  if (ownBinding(item)?.kind === 'input') {
+  if (isInput(item)) {
     reader.misdeclared(`${place} is the input "${keyName(item)}".`, 'Move it to the inputs.');
     return false;
   }

@@ -7,7 +7,9 @@ import { shareOf, type Share } from './collections.js';
 import { Dependence, isHiddenBy, type Item } from './dependence.js';
 import type { Declaration, Level } from './level.js';
 import { Graph, Node, type Argument } from './node.js';
-import { absentValue, disposedElement, endlessEach, sharedName } from './placement-problems.js';
+import { isInput } from './own-binding.js';
+import { absentValue, closedElement, endlessEach } from './placement-problems.js';
+import { namesakeInput, sharedName } from './placement-problems.js';
 
 /** An item, inside the graph of its elements. */
 interface OpenItem extends Item {
@@ -64,10 +66,12 @@ export class ComponentScope extends BindingScope {
 
   /** Adds and checks all that the level lists, and returns the scopes of its subcomponents. */
   declareAll(): ComponentScope[] {
-    const { record, bindings, children } = this.level;
+    const { record, bindings, children, parent, waysIn } = this.level;
     for (const problem of record.problems) this.linker.report(this.graph, problem);
     for (const each of bindings) this.keep(each, this.add(each.binding!));
     this.checkMapKeys();
+    // The root's inputs are all in one list, and are compared as they join it.
+    for (const { key } of parent ? record.inputs : []) this.checkNamesakes(key, waysIn, record);
     return children.map((each) => {
       this.bind(each.child!.record.key, this.keep(each, this.nest(each)));
       return this.subcomponents.get(each)!;
@@ -177,9 +181,19 @@ export class ComponentScope extends BindingScope {
     const inside = this.inside(item, borrower, Dependence.onItem(item, this.setting.items));
     const wanted = node.each.settled ? toAsk(each.of.key) : each.of;
     borrower.graph.entryPoints.set(askName(wanted), inside.entry(node.name, wanted, node));
-    const disposed = disposedElement(asker.name, ask, this.level);
-    if (disposed) this.report(disposed, asker);
+    const closed = closedElement(asker.name, ask, this.level);
+    if (closed) this.report(closed, asker);
+    this.checkNamesakes(each.item, [each.of], node);
     return node;
+  }
+
+  /** For an input that is given a value on the way to `asks`, by an element or a child's caller. */
+  private checkNamesakes(given: Key, asks: readonly Ask[], at: Source): void {
+    if (!isInput(given)) return;
+    const onNamesake = Dependence.onNamesakeOf(given);
+    if (asks.some((ask) => onNamesake.holdsForAsk(ask, this.level))) {
+      this.report(namesakeInput(at.name, given), at);
+    }
   }
 
   /** The scope of the same level in the graph of an element. */

@@ -1,6 +1,7 @@
 import { isEach, type Ask, type EachAsk } from '../keys/ask.js';
 import type { Key } from '../keys/key.js';
 import type { Declaration, Level } from './level.js';
+import { isInput } from './own-binding.js';
 
 /** The key that stands for the element of an `each`, and the level that asks for the `each`. */
 export interface Item {
@@ -40,6 +41,13 @@ export class Dependence {
   static onItem(item: Item, outer: readonly Item[]): Dependence {
     const others = outer.filter(({ key }) => key !== item.key);
     return new Dependence((key, found) => isHiddenBy(item, key, found), others);
+  }
+
+  /** On another `input()` that has the name of this one. */
+  static onNamesakeOf(input: Key): Dependence {
+    const isNamesake: Target = (key, found) =>
+      key !== input && isInput(key) && found?.input?.name === input.name;
+    return new Dependence(isNamesake, []);
   }
 
   holdsFor(declaration: Declaration): boolean {

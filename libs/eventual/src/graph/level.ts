@@ -1,7 +1,7 @@
 import { toAsk, type Ask } from '../keys/ask.js';
 import type { Key } from '../keys/key.js';
 import type { Binding, ComponentRecord, InputRecord } from './binding.js';
-import { ownBinding } from './own-binding.js';
+import { isInput, ownBinding } from './own-binding.js';
 
 /** A binding or a subcomponent, and the level that has it. */
 export type Declaration = {
@@ -96,7 +96,7 @@ export class Level {
   private declareInput(input: InputRecord): Declaration {
     const { key, optional } = input;
     const name = `the input "${input.name}" of ${this.record.name}`;
-    const problems = ownBinding(key)?.kind === 'input' ? ownBinding(key)!.problems : undefined;
+    const problems = isInput(key) ? ownBinding(key)!.problems : undefined;
     const binding: Binding = { kind: 'input', name, key, needs: [], optional, problems };
     return { level: this, binding, input, needs: [] };
   }

@@ -15,6 +15,11 @@ export function ownBinding(key: unknown): Binding | undefined {
   return typeof key === 'function' ? (key as { [BINDING]?: Binding })[BINDING] : undefined;
 }
 
+/** Whether the key was made by `input()`. */
+export function isInput(key: unknown): boolean {
+  return ownBinding(key)?.kind === 'input';
+}
+
 /** The asks, and those inside them: of each `each` and each producer, at any depth. */
 export function withInnerAsks(asks: Iterable<Ask>): Set<Ask> {
   const found = new Set(asks);

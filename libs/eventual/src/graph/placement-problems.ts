@@ -1,13 +1,15 @@
 import type { ProblemDraft } from '../errors/problem.js';
 import { askName, isEach, type Ask, type EachAsk } from '../keys/ask.js';
-import { keyName } from '../keys/key.js';
+import { keyName, type Key } from '../keys/key.js';
 import type { Binding, InputRecord } from './binding.js';
 import type { Declaration, Level } from './level.js';
-import { ownBinding } from './own-binding.js';
+import { isInput, ownBinding } from './own-binding.js';
+
+const DECLARE_IT_ONCE =
+  'Declare the input once and import it in both places, or rename one of them.';
 
 export function neededAtBoot(where: string, ask: Ask): ProblemDraft {
-  const isInput = ownBinding(ask.key)?.kind === 'input';
-  const what = isEach(ask) ? 'which' : `${isInput ? 'an input' : 'a producer'}, which`;
+  const what = isEach(ask) ? 'which' : `${isInput(ask.key) ? 'an input' : 'a producer'}, which`;
   return {
     kind: 'invalid-key',
     where,
@@ -26,9 +28,7 @@ export function sharedName(component: string, name: string, other: InputRecord):
     where: component,
     key: name,
     message: `${component} has ${clash} called "${name}".`,
-    remedy: other.dependency
-      ? 'Rename one of them.'
-      : 'Declare the input once and import it in both places, or rename one of them.',
+    remedy: other.dependency ? 'Rename one of them.' : DECLARE_IT_ONCE,
   };
 }
 
@@ -42,29 +42,42 @@ export function endlessEach(where: string, ask: EachAsk): ProblemDraft {
   };
 }
 
-/** An element's run closes as soon as its value is ready, which would dispose that value. */
-export function disposedElement(
-  where: string,
-  ask: EachAsk,
-  from: Level,
-): ProblemDraft | undefined {
+/** An element's run closes as soon as its value is ready, which must leave that value usable. */
+export function closedElement(where: string, ask: EachAsk, from: Level): ProblemDraft | undefined {
   const { of, item } = ask.each;
-  if (isEach(of) || of.key === item) return undefined;
-  const aliased = new Set<Declaration | undefined>([from.find(of.key)]);
-  for (const found of aliased) {
-    const { kind, needs, policies, name } = found?.binding ?? {};
-    if (kind === 'alias' && needs![0].key !== item) aliased.add(found!.level.find(needs![0].key));
-    if (policies?.dispose === undefined) continue;
+  if (isEach(of)) return undefined;
+  const sourcesOf = (key: Key, level: Level): (Declaration | undefined)[] =>
+    key === item ? [] : [level.find(key), ...level.contributionsTo(key)];
+  const parts = new Set(sourcesOf(of.key, from));
+  for (const part of parts) {
+    if (!part) continue;
+    const { binding, child, level, needs } = part;
+    const aliased = binding?.kind === 'alias' ? sourcesOf(needs[0].key, level) : [];
+    for (const source of aliased) parts.add(source);
+    if (binding && binding.policies?.dispose === undefined) continue;
+    const name = binding ? binding.name : child.record.name;
     return {
       kind: 'invalid-declaration',
       where,
       key: keyName(of.key),
-      related: [name!],
-      message: `${where} needs ${askName(ask)}, but ${name} has dispose, and an element's run closes as soon as its value is ready.`,
+      related: [name],
+      message: `${where} needs ${askName(ask)}, but ${name} ${child ? 'is a subcomponent' : 'has dispose'}, and an element's run closes as soon as its value is ready.`,
       remedy: `Give each() a key that uses ${keyName(of.key)} and returns what is to be kept.`,
     };
   }
   return undefined;
+}
+
+/** Whoever gives the one input a value would expect the other to have it too. */
+export function namesakeInput(where: string, key: Key): ProblemDraft {
+  const name = keyName(key);
+  return {
+    kind: 'duplicate-key',
+    where,
+    key: name,
+    message: `${where} gives a value to the input "${name}", but needs a different input of that name.`,
+    remedy: DECLARE_IT_ONCE,
+  };
 }
 
 /** An `input()` that is declared optional says so in its type, so its askers know. */

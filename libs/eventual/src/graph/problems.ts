@@ -18,19 +18,32 @@ export function duplicateKey(key: Key, earlier: string, where: string): ProblemD
 
 export function reboundKey(key: Key, inParent: Node, inChild: Node): ProblemDraft {
   const parent = inParent.graph.name;
-  const isListed = inParent.kind === 'subcomponent' && inChild.kind === 'subcomponent';
   const child = inChild.graph.name;
-  return {
+  const where = inChild.name;
+  const facts = {
     kind: 'rebound-key',
-    where: inChild.name,
+    where,
     key: keyName(key),
     related: [inParent.name],
-    message: isListed
-      ? `${inChild.name} is a subcomponent of both ${child} and its ancestor ${parent}.`
-      : `${inChild.name} binds ${keyName(key)}, which the ancestor ${parent} already binds (${inParent.name}).`,
-    remedy: isListed
-      ? `List it in only one of them: ${child} can ask for the subcomponents of ${parent}.`
-      : `Remove it from ${child} to share the value of ${parent}, or give it a token of its own.`,
+  } as const;
+  if (inParent.kind === 'subcomponent' && inChild.kind === 'subcomponent') {
+    return {
+      ...facts,
+      message: `${where} is a subcomponent of both ${child} and its ancestor ${parent}.`,
+      remedy: `List it in only one of them: ${child} can ask for the subcomponents of ${parent}.`,
+    };
+  }
+  if ([inParent, inChild].every(({ binding }) => binding?.named)) {
+    return {
+      ...facts,
+      message: `The producer ${where} is in the bindings of both ${child} and its ancestor ${parent}.`,
+      remedy: `Take it out of ${parent} to make it in each run of ${child}, or out of ${child} to share it.`,
+    };
+  }
+  return {
+    ...facts,
+    message: `${where} binds ${keyName(key)}, which the ancestor ${parent} already binds (${inParent.name}).`,
+    remedy: `Remove it from ${child} to share the value of ${parent}, or give it a token of its own.`,
   };
 }
 
@@ -109,7 +122,7 @@ export function cycle(nodes: readonly Node[]): ProblemDraft {
   }
   const owner = edges.find(([node, next]) => node.owner === next)?.[1];
   const remedy = owner
-    ? `Take the need out of the constructor of ${owner.keyName}, and list it in the methods that use it.`
+    ? `Stop injecting that need into ${owner.keyName}, and list it in the methods that use it.`
     : 'Remove one of these needs, or move what they share into a method of its own.';
   const isLazy = edges.some(([node, next]) => handleFor(node, next));
   return {

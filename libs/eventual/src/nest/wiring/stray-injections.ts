@@ -14,6 +14,7 @@ import { isKey, keyName, type Key } from '../../keys/key.js';
 import type { Container } from './container.js';
 import { makersOf } from './makers.js';
 import { methodWith } from './owners.js';
+import { providedProducer } from './provided-producer.js';
 import { strayNeeds } from './stray-needs.js';
 import { outOfSight } from './visibility.js';
 
@@ -28,7 +29,7 @@ export function strayInjections(
   const problems: WiringProblem[] = [];
   for (const module of modules) {
     for (const member of membersOf(module)) {
-      problems.push(...strayNeeds(member));
+      problems.push(...strayNeeds(member), ...providedProducer(module, member));
       for (const { token, optional } of injectionPointsOf(member)) {
         if (optional || !isKey(token) || lookUp(module, token)) continue;
         const found = explain(container, module, member, token);
