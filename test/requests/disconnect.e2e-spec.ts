@@ -1,4 +1,5 @@
 import { connect as connectHttp2 } from 'node:http2';
+import { Readable } from 'node:stream';
 import { afterEach, describe, expect, it, jest } from '@jest/globals';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { OnDisconnect } from 'nestjs-eventual';
@@ -146,6 +147,64 @@ describe.each(PLATFORMS)('when a client leaves on %s', (platform) => {
     await steps.shows('credit', 'cancelled');
     jest.useRealTimers();
   });
+
+  it('a cancelled handler that never returns leaves no timer to hold its request', async () => {
+    fakeTimers();
+    const { url, steps, noticed } = await startTransfers(platform, 'cancel-reads');
+    steps.pass('debit', 'credit');
+    const timers = jest.getTimerCount();
+    const client = connect(`${url}/poll`);
+    await steps.shows('debit', 'credit', 'polling');
+    client.leave();
+    await noticed();
+    jest.advanceTimersByTime(120_000);
+    await steps.shows('debit', 'credit', 'polling', 'cancelled');
+    expect(jest.getTimerCount()).toBeLessThanOrEqual(timers);
+    jest.useRealTimers();
+  });
+
+  it('a write is carried out however long its guards take after a read was cancelled', async () => {
+    fakeTimers();
+    const { steps } = await leave('cancel-reads', 'POST /late-transfer', 'guard');
+    jest.advanceTimersByTime(120_000);
+    await steps.shows('user cancelled');
+    steps.pass('guard', 'debit', 'credit');
+    await steps.shows('user cancelled', 'debit', 'credit', 'succeeded');
+    jest.useRealTimers();
+  });
+});
+
+describe('a whole answer that a hook of Fastify turns into a stream, as compression does,', () => {
+  function start() {
+    const adapter = new FastifyAdapter({ forceCloseConnections: true });
+    const unfinished = new Readable({ read() {} });
+    unfinished.push('first');
+    adapter.getInstance().addHook('onSend', async () => unfinished);
+    return startTransfers(adapter, 'cancel-reads');
+  }
+
+  it.each([
+    ['transfer', ['handler', 'succeeded']],
+    ['conflict', ['failed']],
+    ['stream', ['cancelled']],
+  ])('decides the outcome of /%s for a client that left before it', async (path, log) => {
+    const { url, steps, noticed } = await start();
+    const client = connect(`${url}/${path}`, undefined, 'POST');
+    await steps.shows('debit');
+    client.leave();
+    await noticed();
+    steps.pass('debit', 'credit', 'handler');
+    await steps.shows('debit', 'credit', ...log);
+  });
+
+  it('decides the outcome for a client that leaves during it', async () => {
+    const { url, steps } = await start();
+    steps.pass('debit', 'credit', 'handler');
+    const client = connect(`${url}/transfer`, {});
+    await eventually(() => expect(client.text).toBe('first'));
+    client.leave();
+    await steps.shows('debit', 'credit', 'handler', 'succeeded');
+  });
 });
 
 it.each([
@@ -163,4 +222,16 @@ it.each([
   await noticed();
   steps.pass('debit', 'credit', 'handler');
   await steps.shows('debit', ...log);
+});
+
+it('cancels a HEAD request whose HTTP/2 stream is reset', async () => {
+  const { url, steps } = await startTransfers(new FastifyAdapter({ http2: true }), 'cancel-reads');
+  const session = connectHttp2(url);
+  closeAfterTest({ close: async () => session.destroy() });
+  const stream = session.request({ ':path': '/transfer', ':method': 'HEAD' });
+  await steps.shows('debit');
+  stream.on('error', () => {}).close(8);
+  await steps.shows('debit', 'debit aborted');
+  steps.pass('debit');
+  await steps.shows('debit', 'debit aborted', 'cancelled');
 });

@@ -152,6 +152,17 @@ class Routes {
   ) {}
   @Post('silent') silent(@Produced(Transfer, 'done') _: string, @Res() _response: unknown) {}
 
+  /** A long poll, which forgets a client that has left. */
+  @All('poll')
+  poll(@Produced(Transfer, 'done') _: string) {
+    this.steps.log.push('polling');
+    return new Promise(() => {});
+  }
+
+  @Post('late-transfer')
+  @UseGuards(SessionGuard)
+  lateTransfer(@Produced(Transfer, 'done') _: string) {}
+
   @Post('conflict')
   conflict(@Produced(Transfer, 'done') _: string) {
     throw new ConflictException();

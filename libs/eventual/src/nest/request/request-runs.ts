@@ -45,6 +45,8 @@ export class RequestRuns {
   private ended: { readonly outcome: Outcome; readonly cause: unknown } | undefined;
   /** Set once the client has left. */
   private gone: ClientGoneError | undefined;
+  /** Set with `gone`: how the transport tells that the handler is still at work. */
+  private isHandling: (() => boolean) | undefined;
   /** Whether someone has been refused a value because the client has left. */
   private wasCutShort = false;
   private idleCheck: NodeJS.Timeout | undefined;
@@ -88,6 +90,7 @@ export class RequestRuns {
       close(execution, 'cancelled', this.gone);
     }
     if (this.ended) close(execution, this.ended.outcome, this.ended.cause);
+    else if (this.gone) this.cancelWhenIdle();
   }
 
   /** The error as the transport's filters should see it. */
@@ -111,27 +114,14 @@ export class RequestRuns {
     this.members.find((member) => member.execution === execution)?.endLease?.();
   }
 
-  /**
-   * Cancels the runs that are not to finish. The others stay open until the transport ends them.
-   * It may never do that, since a handler need not answer a client that has left, so they are
-   * cancelled once nothing has been going on for a whole grace period.
-   */
+  /** Cancels the runs that are not to finish. The others stay open until the transport ends them. */
   clientLeft(isHandling: () => boolean = () => this.busy): void {
     if (this.gone || this.ended) return;
     const gone = (this.gone = new ClientGoneError());
+    this.isHandling = isHandling;
     const cancelled = this.members.filter((member) => !this.goesOn(member));
     for (const { execution } of cancelled) close(execution, 'cancelled', gone);
-
-    const isIdle = (): boolean => !isHandling() && !this.owesAnswer;
-    const periods = this.members.map(({ execution }) => execution.settings.gracePeriod);
-    let wasIdle = isIdle();
-    this.idleCheck = setInterval(
-      () => {
-        if (wasIdle && isIdle()) this.finish('cancelled', gone);
-        wasIdle = isIdle();
-      },
-      Math.max(DEFAULT_GRACE_PERIOD, ...periods),
-    ).unref();
+    this.cancelWhenIdle();
   }
 
   /** Tells the monitors the status of the HTTP response. */
@@ -160,7 +150,7 @@ export class RequestRuns {
     // The cancellation of one run has failed the request. That must not halve another's writes.
     if (this.wasCutShort && outcome === 'failed') return this.cancelWhenAnswered();
     this.ended = { outcome, cause };
-    if (this.idleCheck) clearInterval(this.idleCheck);
+    if (this.idleCheck) clearTimeout(this.idleCheck);
     for (const { run, execution } of this.members) {
       if (outcome === 'succeeded' && execution.owesAnswer) run.reportDroppedWork();
       close(execution, outcome, cause);
@@ -175,6 +165,24 @@ export class RequestRuns {
     void owing.registry
       .until(() => !owing.owesAnswer, Infinity)
       .then(() => setImmediate(() => this.cancelWhenAnswered()));
+  }
+
+  /**
+   * A handler need not answer a client that has left, so the transport may never end the runs. They
+   * are cancelled once nothing has been going on for a whole grace period. The timer stops with the
+   * last open run, or it would hold the request of a handler that never returns.
+   */
+  private cancelWhenIdle(): void {
+    clearTimeout(this.idleCheck);
+    const open = this.members.filter(({ execution }) => !execution.outcome);
+    if (open.length === 0) return;
+    const isIdle = (): boolean => !this.isHandling!() && !this.owesAnswer;
+    const wasIdle = isIdle();
+    const periods = open.map(({ execution }) => execution.settings.gracePeriod);
+    this.idleCheck = setTimeout(
+      () => (wasIdle && isIdle() ? this.finish('cancelled', this.gone) : this.cancelWhenIdle()),
+      Math.max(DEFAULT_GRACE_PERIOD, ...periods),
+    ).unref();
   }
 
   private get owesAnswer(): boolean {

@@ -5,7 +5,7 @@ import { RequestRuns, type RequestKind } from '../request-runs.js';
 import { onSocketClose } from '../socket-close.js';
 import { streamedBodyOf, type StreamedBody } from './body.js';
 import { Handling } from './handling.js';
-import { afterCall, BodyLength, isConnected, listenForClose } from './response.js';
+import { afterCall, BodyLength, isConnected, listenForClose, onHeadReset } from './response.js';
 
 const EXCHANGE = Symbol.for('nestjs-eventual.http-exchange');
 
@@ -35,6 +35,8 @@ class Exchange {
   private stage: 'open' | 'client left' | 'over' = 'open';
   /** What was piped into the response, or given to Fastify to send. */
   private bodies: StreamedBody[] | undefined;
+  /** Whether Fastify was given a whole answer. A hook that compresses it still pipes a stream. */
+  private isWhole = false;
   private readonly length: BodyLength | undefined;
   private stopWatchingSocket: (() => void) | undefined;
 
@@ -60,6 +62,7 @@ class Exchange {
       return;
     }
     listenForClose(response, onClose);
+    if (method === 'HEAD') onHeadReset(response, () => this.closed());
     if (isConnected(response)) return;
     // A pipelined response must not keep its values until its turn: the request ahead of it may be
     // waiting for them. Behind `compression`, `writableEnded` is still false after `end()`.
@@ -73,11 +76,16 @@ class Exchange {
     }
   }
 
-  sending(payload: unknown): void {
+  /** Fastify has been given what to send. */
+  replying(payload: unknown): void {
     const body = streamedBodyOf(payload);
-    if (!body) return;
+    this.isWhole = !body;
+    if (body) this.streaming(body);
+  }
+
+  streaming(body: StreamedBody): void {
     (this.bodies ??= []).push(body);
-    if (this.stage === 'client left') this.readerLost();
+    if (this.stage === 'client left') this.bodyLost();
   }
 
   closed(): void {
@@ -119,12 +127,17 @@ class Exchange {
       if (handling.sendsEvents || handling.result === 'body') this.readerLost();
       else if (handling.result === 'observable') this.whenDropped(handling);
     });
-    if (this.bodies) this.readerLost();
+    if (this.bodies) this.bodyLost();
     if (!response.headersSent || handling.sendsEvents) return;
     // The answer was on its way: whole, through `compression` say, or written piece by piece by a
     // handler that may go on using its values until it calls `end()`.
     if (handling.result === 'value') this.answered();
     else runs.end('cancelled', new ClientGoneError());
+  }
+
+  private bodyLost(): void {
+    if (this.isWhole) this.answered();
+    else this.readerLost();
   }
 
   /** Nest may begin a stream of events before its handler has returned. The handler may finish. */
@@ -158,7 +171,8 @@ class Exchange {
 }
 
 function onPipe(this: Response, source: unknown): void {
-  this[EXCHANGE]?.sending(source);
+  const body = streamedBodyOf(source);
+  if (body) this[EXCHANGE]?.streaming(body);
 }
 
 function onClose(this: Response): void {
@@ -170,7 +184,7 @@ function watchPayloads(reply: Reply): void {
   const send = Reflect.get(reply, 'send');
   if (!send) return;
   reply.send = (...args) => {
-    reply.raw![EXCHANGE]?.sending(args[0]);
+    reply.raw![EXCHANGE]?.replying(args[0]);
     return send.apply(reply, args);
   };
 }

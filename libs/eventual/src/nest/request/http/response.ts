@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
 import { Socket } from 'node:net';
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
@@ -17,6 +18,13 @@ export function listenForClose(response: ServerResponse, listener: () => void): 
   const limit = response.getMaxListeners();
   if (limit > 0) response.setMaxListeners(limit + 1);
   response.on('close', listener);
+}
+
+/** Over HTTP/2, the response to HEAD says `close` only after `end()`, even if its client has left. */
+export function onHeadReset(response: ServerResponse, action: () => void): void {
+  const { stream } = response as Partial<Pick<Http2ServerResponse, 'stream'>>;
+  // Once the headers are out, the stream closes because the answer is complete.
+  stream?.once('close', () => response.headersSent || action());
 }
 
 /** For what a response has no event for. */
