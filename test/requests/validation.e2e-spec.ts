@@ -22,6 +22,12 @@ class ShopPipe extends ValidationPipe {
   }
 }
 
+class OrderPipe extends ValidationPipe {
+  constructor() {
+    super({ expectedType: OrderDto, validateCustomDecorators: true, transform: true });
+  }
+}
+
 const ORDER = token('order');
 const pipe = new ValidationPipe({ transform: true });
 
@@ -80,6 +86,7 @@ const CHECKED: Record<string, [RequestSource, Key]> = {
   'as()': [from.body(pipe).as(OrderDto), ORDER],
   'as(), over its key': [from.body(pipe).as(OrderDto), Unruly],
   "the pipe's expectedType": [from.body(new ValidationPipe({ expectedType: OrderDto, transform: true })), ORDER],
+  'the expectedType of a subclass': [from.body(OrderPipe), ORDER],
   'as(), on the context': [from.context((context) => context.switchToHttp().getRequest().body, new ValidationPipe({ validateCustomDecorators: true, transform: true })).as(OrderDto), ORDER],
 };
 
@@ -112,6 +119,7 @@ describe('an input that looks validated', () => {
     ).toEqual([]);
     expect((await posting(from.body(z.object({})), OrderDto)).warnings()).toEqual([]);
     expect((await posting(from.query('n', pipe), Number)).warnings()).toEqual([]);
+    expect((await posting(from.header('order', OrderPipe))).warnings()).toEqual([]);
   });
 
   it("is reported, once, when another library's pipe finds no class", async () => {

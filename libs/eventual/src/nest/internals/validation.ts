@@ -1,4 +1,4 @@
-import { ValidationPipe } from '@nestjs/common';
+import { ValidationPipe, type Type } from '@nestjs/common';
 import { lineage } from '../../declare/declarations.js';
 import type { Key } from '../../keys/key.js';
 
@@ -20,11 +20,23 @@ export interface ValidationSettings {
   readonly isTransformEnabled?: boolean;
 }
 
-/** Nothing unless it is a `ValidationPipe`, or the class of one, which has no settings yet. */
+/** Nothing unless it is a `ValidationPipe`, or the class of one. */
 export function validationSettingsOf(pipe: object): ValidationSettings | undefined {
   if (pipe instanceof ValidationPipe) return pipe as object;
-  const isItsClass = pipe === ValidationPipe || prototypeOf(pipe) instanceof ValidationPipe;
-  return isItsClass ? {} : undefined;
+  if (pipe === ValidationPipe) return {};
+  const isSubclass = typeof pipe === 'function' && pipe.prototype instanceof ValidationPipe;
+  return isSubclass ? settingsOfSubclass(pipe as Type<object>) : undefined;
+}
+
+/** Its constructor gives them, so they are known only if that can be called with no providers. */
+function settingsOfSubclass(type: Type<object>): ValidationSettings {
+  if (type.length > 0) return {};
+  try {
+    return new type();
+  } catch {
+    // The first request builds it again, and gets the error.
+    return {};
+  }
 }
 
 /** By name, since only Nest 12 has the class. A subclass may bring a schema of its own. */
