@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { describe, expect, it } from '@jest/globals';
-import { UseGuards, UseInterceptors } from '@nestjs/common';
+import { Catch, UseFilters, UseGuards, UseInterceptors, type ArgumentsHost } from '@nestjs/common';
 import { IoAdapter } from '@nestjs/platform-socket.io';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { MessageBody, SubscribeMessage, WebSocketGateway, WsException } from '@nestjs/websockets';
@@ -13,10 +13,19 @@ import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture
 import { Connection, Pool } from '../requests/pool.fixture.js';
 import { eventually, serve, settle } from '../requests/server.fixture.js';
 import { timeLimit } from '../requests/time-limit.fixture.js';
-import { Cache, Doorman, ticks, Work } from './messages.fixture.js';
+import { Asker, Cache, Doorman, noRunInFilter, ticks, Work } from './messages.fixture.js';
 import { Visit } from './visit.fixture.js';
 
 const reply = (data: unknown) => ({ event: 'reply', data });
+
+@Catch()
+class AskingFilter extends Asker {
+  catch(_: unknown, host: ArgumentsHost) {
+    const client = host.switchToWs().getClient();
+    if ('handshake' in client) client.emit('reply', this.refusalFor(host));
+    else client.send(JSON.stringify(reply(this.refusalFor(host))));
+  }
+}
 
 @WebSocketGateway()
 class Gateway {
@@ -43,6 +52,12 @@ class Gateway {
 
   @SubscribeMessage('fail')
   fail(@Produced(Work, 'connection') _: Connection) {
+    throw new WsException('No stock');
+  }
+
+  @SubscribeMessage('filtered')
+  @UseFilters(AskingFilter)
+  filtered(@Produced(Work, 'connection') _: Connection) {
     throw new WsException('No stock');
   }
 
@@ -140,6 +155,13 @@ describe.each(['ws', 'socket.io'])('a message to a gateway on %s', (library) => 
     const { send, pool } = await start(library);
     send(event, data);
     await pool.shows('borrowed', `released ${outcome}`);
+  });
+
+  it('has closed its run before its filters, which are told so', async () => {
+    const { send, receives, pool } = await start(library);
+    send('filtered');
+    await receives(noRunInFilter('ws'));
+    await pool.shows('borrowed', 'released failed');
   });
 
   it.each(['succeeded', 'cancelled'])(

@@ -1,6 +1,12 @@
 import { Injectable, UnauthorizedException } from '@nestjs/common';
-import type { ExecutionContext } from '@nestjs/common';
-import { from, ProductionComponent, scoped, token } from 'nestjs-eventual';
+import type { ArgumentsHost, ExecutionContext } from '@nestjs/common';
+import {
+  from,
+  ProductionComponent,
+  scoped,
+  token,
+  type EventualWiringError,
+} from 'nestjs-eventual';
 import { of, Subject } from 'rxjs';
 import { Connection, PoolProducers } from '../requests/pool.fixture.js';
 import { Visit } from './visit.fixture.js';
@@ -44,3 +50,22 @@ export class Cache {
     return of(`cached on ${(await this.work.forContext(context).get('connection')).id}`);
   }
 }
+
+/** The base of a filter that asks for the run of its message. */
+@Injectable()
+export class Asker {
+  constructor(private readonly work: Work) {}
+
+  refusalFor(host: ArgumentsHost) {
+    try {
+      this.work.forContext(host);
+      return 'no refusal';
+    } catch (error) {
+      const [{ message, remedy }] = (error as EventualWiringError).problems;
+      return `${message} ${remedy}`;
+    }
+  }
+}
+
+export const noRunInFilter = (type: string) =>
+  `Work has no run for this "${type}" call, as a message's runs close before its filters are called. Use produce() or start() here.`;

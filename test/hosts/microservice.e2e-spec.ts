@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { Catch, Controller, UseFilters, UseGuards, UseInterceptors } from '@nestjs/common';
-import type { Provider } from '@nestjs/common';
+import type { ArgumentsHost, Provider } from '@nestjs/common';
 import { APP_GUARD, NestFactory } from '@nestjs/core';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import { Ctx, EventPattern, MessagePattern } from '@nestjs/microservices';
@@ -15,7 +15,7 @@ import { rejectionOf } from '../../libs/eventual/test-support/harness.fixture.js
 import { Connection, Pool } from '../requests/pool.fixture.js';
 import { errorsOf, eventually, rootModuleOf, serve, settle } from '../requests/server.fixture.js';
 import { deadlines, timeLimit } from '../requests/time-limit.fixture.js';
-import { Cache, Doorman, ticks, Work } from './messages.fixture.js';
+import { Asker, Cache, Doorman, noRunInFilter, ticks, Work } from './messages.fixture.js';
 import { tcpClient, tcpOptions } from './tcp.fixture.js';
 import { Visit } from './visit.fixture.js';
 
@@ -23,6 +23,13 @@ import { Visit } from './visit.fixture.js';
 class Apology {
   catch() {
     return throwError(() => 'sorry');
+  }
+}
+
+@Catch()
+class AskingFilter extends Asker {
+  catch(_: unknown, host: ArgumentsHost) {
+    return throwError(() => this.refusalFor(host));
   }
 }
 
@@ -54,6 +61,12 @@ class Handlers {
 
   @MessagePattern('fail')
   fail(@Produced(Work, 'connection') _: Connection) {
+    throw new RpcException('No stock');
+  }
+
+  @MessagePattern('filtered')
+  @UseFilters(AskingFilter)
+  filtered(@Produced(Work, 'connection') _: Connection) {
     throw new RpcException('No stock');
   }
 
@@ -196,6 +209,12 @@ describe('a message over TCP', () => {
     expect(await answer).toEqual(INTERNAL);
     pool.gate.resolve();
     await pool.shows(...IN_USE, 'query ended', 'released failed');
+  });
+
+  it('has closed its run before its filters, which are told so', async () => {
+    const { send, pool } = await start('a microservice');
+    expect(await rejectionOf(send('filtered', 'x'))).toBe(noRunInFilter('rpc'));
+    await pool.shows('borrowed', 'released failed');
   });
 
   it('keeps its run until the handler of an event is done', async () => {

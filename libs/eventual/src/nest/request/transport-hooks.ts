@@ -14,6 +14,7 @@ import { reportOperations, type Driver } from './graphql/drivers.js';
 import { holdOperation, Operations } from './graphql/operations.js';
 import { Handling } from './http/handling.js';
 import { guardMessage, handleMessage } from './messages/messages.js';
+import { isMessage } from './transports.js';
 
 export const UNWATCHED_HANDLERS = {
   effect: 'so values may be disposed while a handler is still using them.',
@@ -63,8 +64,6 @@ function checkWatched(wiring: Wiring, creator: ExternalContextCreator): void {
     remedy: UNWATCHED_HANDLERS.remedy,
   });
 }
-
-const isMessage = (type: string): boolean => type === 'rpc' || type === 'ws';
 
 export function watchHandlers(): void {
   wrapHandlers({

@@ -10,6 +10,9 @@ export interface Carrier {
   [CARRIED]?: RequestRuns;
 }
 
+/** Whether a context of this type is that of a microservice or a gateway. */
+export const isMessage = (type: string): boolean => type === 'rpc' || type === 'ws';
+
 /** The runs of the request, operation or message that `context` belongs to. */
 export function requestRunsOf(context: ExecutionContext, component: string): RequestRuns {
   const type = context.getType<string>();
@@ -18,10 +21,14 @@ export function requestRunsOf(context: ExecutionContext, component: string): Req
     const runs = (carrier as Carrier | undefined)?.[CARRIED];
     if (runs) return runs;
   }
+  const isMessageFilter = isMessage(type) && !context.getHandler?.();
+  const reason = isMessageFilter
+    ? "a message's runs close before its filters are called"
+    : 'there is no telling when the call ends';
   throw wiringError(component, {
     kind: 'invalid-declaration',
     where: component,
-    message: `${component} has no run for this "${type}" call, as there is no telling when the call ends.`,
+    message: `${component} has no run for this "${type}" call, as ${reason}.`,
     remedy: 'Use produce() or start() here.',
   });
 }
@@ -32,8 +39,11 @@ export function argumentsOf(context: ExecutionContext): unknown[] {
   return Array.isArray(args) ? args : [0, 1, 2, 3].map((at) => context.getArgByIndex<unknown>(at));
 }
 
-/** `Class.method`, for a message. The host that a filter gets has no handler. */
-export function handlerNameOf(context: ExecutionContext): string {
+/** `Class.method`. The host that a filter gets has no handler, and `otherwise` stands for that. */
+export function handlerNameOf(
+  context: Partial<ExecutionContext>,
+  otherwise = 'an exception filter',
+): string {
   const [host, method] = [context.getClass?.(), context.getHandler?.()];
-  return host && method ? `${host.name}.${method.name}` : 'an exception filter';
+  return host && method ? `${host.name}.${method.name}` : otherwise;
 }
