@@ -10,7 +10,8 @@ interface Use {
 
 /** A `@Produced` or `@ProductionRun` parameter of a controller, resolver or gateway. */
 export interface HandlerParameter extends Use {
-  readonly host: Key;
+  /** The class of the handler, be it a resolver or a gateway. */
+  readonly controller: Key;
   /** The method itself, which carries Nest's metadata. */
   readonly handler: object;
   /** `Class.method` */
@@ -28,14 +29,14 @@ export function recordUse(prototype: object, use: Use): void {
   ownUses(prototype)!.unshift(use);
 }
 
-export function handlerParametersOf(host: unknown): HandlerParameter[] {
-  if (!isClass(host) || !(USES in (host.prototype as object))) return [];
-  return lineage(host.prototype as object)
+export function handlerParametersOf(controller: unknown): HandlerParameter[] {
+  if (!isClass(controller) || !(USES in (controller.prototype as object))) return [];
+  return lineage(controller.prototype as object)
     .flatMap((prototype) => ownUses(prototype) ?? [])
     .map((use) => ({
       ...use,
-      host,
-      handler: Reflect.get(host.prototype as object, use.method) as object,
-      name: `${keyName(host)}.${keyName(use.method)}`,
+      controller,
+      handler: Reflect.get(controller.prototype as object, use.method) as object,
+      name: `${keyName(controller)}.${keyName(use.method)}`,
     }));
 }

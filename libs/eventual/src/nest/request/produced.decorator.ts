@@ -7,7 +7,7 @@ import { keyName, type Key } from '../../keys/key.js';
 import type { Run } from '../../component/runner.js';
 import { APPLICATION } from '../tokens.js';
 import { missingRoot } from '../wiring/wiring.js';
-import { GIVE, type RequestRun } from './request-run-handle.js';
+import { GIVE, type ContextRun } from './request-run-handle.js';
 import { recordUse } from '../handlers/handler-parameters.js';
 
 type ParameterOf<Host, Method, Index extends number> = Method extends keyof Host
@@ -53,11 +53,11 @@ const WrappedContext = createParamDecorator(
   (_: unknown, context: ExecutionContext) => () => context,
 );
 
-type Decorator = (host: object, method: string | symbol, index: number) => void;
+type Decorator = (prototype: object, method: string | symbol, index: number) => void;
 
 function parameter(component: Key, entryPoint: string | undefined): Decorator {
-  return (host, method, index) => {
-    const where = `${keyName(host.constructor)}.${keyName(method)}`;
+  return (prototype, method, index) => {
+    const where = `${keyName(prototype.constructor)}.${keyName(method)}`;
     const reader = new KeyReader(where);
     const place = `The component of parameter ${index + 1} of ${where}`;
     if (reader.isValid(component, place) && definitionOf(component)?.kind !== 'component') {
@@ -68,10 +68,10 @@ function parameter(component: Key, entryPoint: string | undefined): Decorator {
     }
     if (reader.problems.length > 0) throw wiringError(where, reader.problems[0]);
 
-    recordUse(host, { method, component, entryPoint });
-    WrappedContext(pipeFor(component, entryPoint, where))(host, method, index);
+    recordUse(prototype, { method, component, entryPoint });
+    WrappedContext(pipeFor(component, entryPoint, where))(prototype, method, index);
     // A ValidationPipe would check the wrapped context against the parameter's class. It skips Object.
-    const types = Reflect.getOwnMetadata('design:paramtypes', host, method) as
+    const types = Reflect.getOwnMetadata('design:paramtypes', prototype, method) as
       unknown[] | undefined;
     if (types) types[index] = Object;
   };
@@ -93,7 +93,7 @@ function pipeFor(type: Key, entryPoint: string | undefined, where: string): Type
 
     transform(unwrap: () => ExecutionContext): unknown {
       const context = unwrap();
-      const run: RequestRun = this.component.forContext(context);
+      const run: ContextRun = this.component.forContext(context);
       run[GIVE]?.(entryPoint === undefined ? 'run' : 'values', context);
       return entryPoint === undefined ? run : run.get(entryPoint);
     }

@@ -16,11 +16,11 @@ export const SHARED = Symbol.for('nestjs-eventual.shared-run');
 export const GIVE = Symbol.for('nestjs-eventual.give-to-handler');
 
 /** What the library asks of the result of `forContext`. A test double has none of it. */
-export type RequestRun = Run &
+export type ContextRun = Run &
   Partial<Pick<RequestRunHandle, typeof PREPARE | typeof SHARED | typeof GIVE>>;
 
 export interface Dependency {
-  forContext(context: ExecutionContext): RequestRun;
+  forContext(context: ExecutionContext): ContextRun;
 }
 
 /** What a node may come to need of a request, lazy branches and children included. */

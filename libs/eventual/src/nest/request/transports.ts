@@ -44,6 +44,6 @@ export function handlerNameOf(
   context: Partial<ExecutionContext>,
   otherwise = 'an exception filter',
 ): string {
-  const [host, method] = [context.getClass?.(), context.getHandler?.()];
-  return host && method ? `${host.name}.${method.name}` : otherwise;
+  const [controller, method] = [context.getClass?.(), context.getHandler?.()];
+  return controller && method ? `${controller.name}.${method.name}` : otherwise;
 }

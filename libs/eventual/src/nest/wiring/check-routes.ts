@@ -13,9 +13,11 @@ export function unsetDisconnects(
   handlers: readonly WiredHandler[],
 ): WiringProblem[] {
   if (container.settings.onDisconnect !== undefined) return [];
-  return handlers.flatMap(({ parameter: { host, handler, name: where }, component }) => {
+  return handlers.flatMap(({ parameter: { controller, handler, name: where }, component }) => {
     const method = httpMethodOf(handler);
-    const isWrite = method ? method !== 'GET' && method !== 'HEAD' : isMutation(host, handler);
+    const isWrite = method
+      ? method !== 'GET' && method !== 'HEAD'
+      : isMutation(controller, handler);
     if (!isWrite || !component || onDisconnectOf(component) !== undefined) return [];
     const name = keyName(component);
     const what = method === 'ALL' ? 'every HTTP method' : (method ?? 'a mutation');
@@ -35,22 +37,24 @@ export function missingParameters(
   config: ApplicationConfig,
 ): WiringProblem[] {
   const modulePaths = modulePathsOf(container.modules);
-  const found = handlers.flatMap(({ parameter: { host, handler, name: where }, module, reads }) => {
-    if (!httpMethodOf(handler)) return [];
-    const paths = pathsOf(config, modulePaths.get(module.metatype), host, handler);
-    return reads.flatMap(({ graph, input, source, isCertain }) => {
-      if (source.in !== 'path' || !isCertain) return [];
-      const path = paths.find((each) => !hasParameter(each, source.name!));
-      if (path === undefined || !isRequired({ source, optional: input.optional })) return [];
-      return inGraph(graph, {
-        kind: 'missing-parameter',
-        where,
-        key: input.name,
-        message: `${where} needs the input "${input.name}" of ${graph}, which is from.param('${source.name}'), but its route ${path} has no such parameter. Requests to it get a 400.`,
-        remedy: `Add :${source.name} to the route, read another parameter, or make the input optional.`,
+  const found = handlers.flatMap(
+    ({ parameter: { controller, handler, name: where }, module, reads }) => {
+      if (!httpMethodOf(handler)) return [];
+      const paths = pathsOf(config, modulePaths.get(module.metatype), controller, handler);
+      return reads.flatMap(({ graph, input, source, isCertain }) => {
+        if (source.in !== 'path' || !isCertain) return [];
+        const path = paths.find((each) => !hasParameter(each, source.name!));
+        if (path === undefined || !isRequired({ source, optional: input.optional })) return [];
+        return inGraph(graph, {
+          kind: 'missing-parameter',
+          where,
+          key: input.name,
+          message: `${where} needs the input "${input.name}" of ${graph}, which is from.param('${source.name}'), but its route ${path} has no such parameter. Requests to it get a 400.`,
+          remedy: `Add :${source.name} to the route, read another parameter, or make the input optional.`,
+        });
       });
-    });
-  });
+    },
+  );
   return distinct(found);
 }
 

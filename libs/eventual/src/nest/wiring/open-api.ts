@@ -24,11 +24,11 @@ const PIPE_TYPES = [
 
 /** Tells `@nestjs/swagger` what a handler's component reads. What the handler documents itself stays. */
 export function documentHandler({ parameter, reads }: WiredHandler): void {
-  const { host, handler, entryPoint } = parameter;
+  const { controller, handler, entryPoint } = parameter;
   const certain = reads.filter(({ source }) => {
     if (entryPoint !== undefined) return true;
     return source.in === 'path'
-      ? routeOf(host, handler)
+      ? routeOf(controller, handler)
           .match(/(?<=:)\w+/g)
           ?.some((name) => name === source.name)
       : source.in !== 'body';
@@ -42,7 +42,7 @@ export function documentHandler({ parameter, reads }: WiredHandler): void {
     (a, at) =>
       parameters.findIndex((b) => a.in === b.in && a.name === b.name && a.type === b.type) === at,
   );
-  if (distinct.length > 0) addApiParameters(host, handler, distinct);
+  if (distinct.length > 0) addApiParameters(controller, handler, distinct);
 }
 
 function toParameters(read: InputRead): ApiParameter[] {
