@@ -8,15 +8,20 @@
 //
 // "#graph" takes the lines between "// #region graph" and "// #endregion"; without it, the whole
 // file. Regions may nest, and several of one name are joined.
+//
+// A region is given the imports that it uses. Any other name that it takes from its file must be in an
+// earlier example on the page. A page with "<!-- replayed: … -->" is run as it is, and is left alone.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
+import { outsideNames } from './example-names.js';
 
 // Prettier puts a blank line between a comment and a fence, so one is allowed.
 const FENCE =
   /^(?:[ \t]*<!-- example: (?<source>\S+) -->\n+)?(?<indent>[ \t]*)(?<ticks>`{3,})(?<info>[^`\n]*)\n(?<code>[^]*?)^[ \t]*\k<ticks>$/dgm;
 const NEEDS_SOURCE = /^(ts|typescript)\b/;
+const REPLAYED = /^<!-- replayed: /m;
 const REGION_START = /^\s*\/\/ #region (\S+)/;
 const REGION_END = /^\s*\/\/ #endregion\b/;
 
@@ -25,13 +30,16 @@ function dedent(lines) {
   return lines.map((line) => line.slice(margin)).join('\n');
 }
 
-function readExample(source) {
+/** `shown` holds the `file:line` of all that the page has shown so far, and gains this example's. */
+function readExample(source, shown) {
   const [file, region] = source.split('#');
   if (!existsSync(file)) throw new Error(`${file} does not exist`);
 
   const parts = region ? [] : [[]];
   const open = [];
-  for (const line of readFileSync(file, 'utf8').split('\n')) {
+  const taken = new Set();
+  const program = readFileSync(file, 'utf8');
+  for (const [at, line] of program.split('\n').entries()) {
     const name = REGION_START.exec(line)?.[1];
     if (name) {
       open.push(name);
@@ -40,12 +48,22 @@ function readExample(source) {
       open.pop();
     } else if (!region || open.includes(region)) {
       parts.at(-1).push(line);
+      taken.add(at);
+      shown.add(`${file}:${at}`);
     }
   }
   if (open.length > 0) throw new Error(`${file} never ends its region "${open.at(-1)}"`);
   const code = parts.map((lines) => dedent(lines).trim()).join('\n\n');
   if (!code) throw new Error(region ? `${file} has no region "${region}"` : `${file} is empty`);
-  return code;
+  if (!region || !file.endsWith('.ts')) return code;
+
+  const { imports, elsewhere } = outsideNames(program, taken);
+  const hidden = elsewhere.filter(({ line }) => !shown.has(`${file}:${line}`));
+  if (hidden.length > 0) {
+    const names = hidden.map(({ name }) => name).join(', ');
+    throw new Error(`${source} uses what the page has not shown: ${names}`);
+  }
+  return imports ? `${imports}${code.startsWith('import ') ? '\n' : '\n\n'}${code}` : code;
 }
 
 /** Lint formats the code inside fences too, and would otherwise undo each sync. */
@@ -59,7 +77,9 @@ async function asPrettierWould(page, code, { ticks, info }) {
 async function sync(page, checkOnly) {
   if (!existsSync(page)) return [`${page}: no such page`];
   const text = readFileSync(page, 'utf8');
+  if (REPLAYED.test(text)) return [];
   const problems = [];
+  const shown = new Set();
   let synced = '';
   let copied = 0;
 
@@ -71,7 +91,7 @@ async function sync(page, checkOnly) {
       continue;
     }
     try {
-      const lines = await asPrettierWould(page, readExample(groups.source), groups);
+      const lines = await asPrettierWould(page, readExample(groups.source, shown), groups);
       const code = lines.map((line) => `${line && groups.indent}${line}\n`).join('');
       if (checkOnly && code !== groups.code) report('out of date; run node scripts/sync-docs.js');
       const [start, end] = indices.groups.code;

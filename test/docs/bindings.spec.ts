@@ -40,10 +40,10 @@ it('uses keys as Nest tokens', async () => {
   expect([app.get(PRIMARY).url, app.get(REPLICA).url, app.get(REGION)]).toEqual(['a', 'b', 'eu']);
 });
 
+// #region lazy
 const SIMILAR = token<Product[]>('similar');
 const OFFER = token<Product[]>('offer');
 
-// #region lazy
 @ProducerModule({ includes: [PageProducers] })
 class OfferProducers {
   @Produces(SIMILAR, [Database, Product])
@@ -71,10 +71,10 @@ it('runs a lazy branch only when it is called', async () => {
   expect(calls).toEqual(['product kettle', 'product toaster', 'similar to toaster']);
 });
 
+// #region collections
 const post = { quote: async (_product: Product) => 490 };
 const courier = { quote: (_product: Product) => Promise.reject<number>(new Error('down')) };
 
-// #region collections
 const QUOTES = mapToken<string, number>('quotes');
 const CARRIERS = token<string[]>('available carriers');
 
@@ -108,14 +108,13 @@ it('keeps the carriers that answer', async () => {
   expect(await shipping.produce('carriers', { product: KETTLE })).toEqual(['post']);
 });
 
-const COUPON = token<string>('coupon');
+// #region bind
 const VAT = token<number>('vat');
 
 abstract class Pricing {
   abstract price(): number;
 }
 
-// #region bind
 @Injectable()
 class RetailPricing implements Pricing {
   constructor(
@@ -171,17 +170,13 @@ it('gives a bound class a handle', async () => {
   expect(await assistant.suggest()).toEqual([KETTLE]);
 });
 
+// #region children
 const SKUS = token<string[]>('skus');
+const COUPON = token<string>('coupon');
 const DISCOUNT = token<number>('discount');
 const LINE_PRICE = token<number>('line price');
 const TOTAL = token<number>('total');
 
-async function lookUpDiscount(coupon: string | undefined) {
-  calls.push(`discount ${coupon}`);
-  return coupon ? 0.5 : 0;
-}
-
-// #region children
 @ProducerModule({ includes: [PageProducers] })
 class LineProducers {
   @Produces(LINE_PRICE, [Product, DISCOUNT]) // the line's product, the order's discount
@@ -198,9 +193,9 @@ class Line extends ProductionSubcomponent({
 
 @ProducerModule()
 class OrderProducers {
-  @Produces(DISCOUNT, [COUPON])
-  discount(coupon: string | undefined) {
-    return lookUpDiscount(coupon); // once, however many lines ask
+  @Produces(DISCOUNT, [Database, optional(COUPON)])
+  discount(db: Database, coupon: string | undefined) {
+    return db.discount(coupon); // once, however many lines ask
   }
 
   @Produces(TOTAL, [SKUS, Line])
@@ -233,16 +228,19 @@ it('takes the entry points of another run as bindings', async () => {
     dependencies: { page: ProductPage },
     entryPoints: { carriers: CARRIERS },
   }) {}
+
+  async function productWithCarriers(pages: ProductPage, shipping: Shipping, sku: string) {
+    await using page = pages.start({ sku });
+    const carriers = await shipping.produce('carriers', { page });
+    return { product: await page.get('product'), carriers }; // one look-up serves both
+  }
   // #endregion
   const app = await appWith(...ProductPage.providers, ...Shipping.providers);
 
-  // #region dependencies
-  await using page = app.get(ProductPage).start({ sku: 'kettle' });
-  const carriers = await app.get(Shipping).produce('carriers', { page });
-  // #endregion
-
-  expect(carriers).toEqual(['post']);
-  expect(await page.get('product')).toBe(KETTLE);
+  expect(await productWithCarriers(app.get(ProductPage), app.get(Shipping), 'kettle')).toEqual({
+    product: KETTLE,
+    carriers: ['post'],
+  });
   expect(calls).toEqual(['product kettle']);
 });
 
@@ -263,13 +261,14 @@ it('fills an object that someone else built', async () => {
     inputs: { sku: SKU },
     members: [Label],
   }) {}
+
+  async function labelOf(labelling: Labelling, sku: string) {
+    await using run = labelling.start({ sku });
+    return await run.injectMembers(new Label());
+  }
   // #endregion
   const app = await appWith(...Labelling.providers);
-
-  // #region members
-  await using run = app.get(Labelling).start({ sku: 'kettle' });
-  const label = await run.injectMembers(new Label());
-  // #endregion
+  const label = await labelOf(app.get(Labelling), 'kettle');
 
   expect(label.text).toBe('kettle: 4000');
 });

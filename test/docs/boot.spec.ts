@@ -2,10 +2,9 @@ import { expect, it } from '@jest/globals';
 import { Inject, Injectable, Module, Optional } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
-import { defer } from 'rxjs';
 import { EventualBuilder, EventualModule, Eventually, Exposed, token } from 'nestjs-eventual';
 import { closeAfterTest, createApp } from '../../libs/eventual/test-support/harness.fixture.js';
-import { calls, Database, KETTLE, type Product } from './shop.fixture.js';
+import { calls, Database, EventBus, KETTLE, type Product } from './shop.fixture.js';
 
 // #region graph
 const CONNECTION = token<Database>('connection');
@@ -40,7 +39,9 @@ class Catalog {
 }
 
 @Module({
-  imports: [EventualModule.forRoot({ imports: [ConfigModule], providers: [Infrastructure] })],
+  imports: [
+    EventualModule.forRoot({ imports: [ConfigModule.forRoot()], providers: [Infrastructure] }),
+  ],
   providers: [Catalog],
 })
 class AppModule {}
@@ -58,6 +59,7 @@ it('gives providers the exposed value, and keeps the private one from them', asy
   expect(() => app.get(CONNECTION)).toThrow('connection');
 });
 
+// #region feature
 const BESTSELLERS = token<Product[]>('bestsellers');
 
 @Injectable()
@@ -69,14 +71,11 @@ class BestsellerCache {
   }
 }
 
-// #region optional
 @Injectable()
 class HomePage {
   constructor(@Optional() @Inject(BESTSELLERS) readonly bestsellers: Product[] = []) {}
 }
-// #endregion
 
-// #region feature
 @Module({
   imports: [EventualModule.forFeature({ providers: [BestsellerCache] })],
   providers: [HomePage],
@@ -85,7 +84,7 @@ class HomeModule {}
 // #endregion
 
 it('lets a feature graph use what the root exposes', async () => {
-  const root = { imports: [ConfigModule], providers: [Infrastructure] };
+  const root = { imports: [ConfigModule.forRoot()], providers: [Infrastructure] };
   const app = await createApp({ imports: [HomeModule] }, root);
 
   expect(app.get(HomePage).bestsellers).toEqual([KETTLE]);
@@ -106,21 +105,21 @@ it('boots without a failed key whose only consumer is optional', async () => {
 });
 
 it('takes its options from a factory', async () => {
+  // #region async
   @Module({
     imports: [
-      // #region async
       EventualModule.forRootAsync({
-        imports: [ConfigModule],
+        imports: [ConfigModule.forRoot()],
         providers: [Infrastructure],
         inject: [ConfigService],
         useFactory: (config: ConfigService) => ({
           timeout: Number(config.get('BOOT_TIMEOUT', 30_000)),
         }),
       }),
-      // #endregion
     ],
   })
   class AsyncModule {}
+  // #endregion
   closeAfterTest(
     await NestFactory.createApplicationContext(AsyncModule, { logger: false, abortOnError: false }),
   );
@@ -144,16 +143,13 @@ const warmUp = EventualModule.forFeature({ providers: [new WarmUp(['toaster'])] 
 // #endregion
 
 it('fills the field of an instance', async () => {
-  await createApp({ imports: [warmUp] }, { imports: [ConfigModule], providers: [Infrastructure] });
+  await createApp(
+    { imports: [warmUp] },
+    { imports: [ConfigModule.forRoot()], providers: [Infrastructure] },
+  );
 
   expect(calls.toSorted()).toEqual([...BOOTED, 'products toaster']);
 });
-
-class EventBus {
-  emit(event: string) {
-    return defer(async () => calls.push(`emit ${event}`));
-  }
-}
 
 // #region observable
 class Announcement {

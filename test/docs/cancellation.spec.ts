@@ -1,5 +1,5 @@
 import { afterEach, expect, it, jest } from '@jest/globals';
-import { BadRequestException, Injectable, Logger, Module } from '@nestjs/common';
+import { BadRequestException, Injectable, Logger, Module, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { EventualModule, Eventually, Exposed, withRollback } from 'nestjs-eventual';
@@ -10,10 +10,10 @@ import { calls, Database, ReviewsApi, type Review } from './shop.fixture.js';
 
 afterEach(() => void jest.useRealTimers());
 
+// #region policies
 const SKU = token<string>('sku');
 const REVIEWS = token<Review[]>('reviews');
 
-// #region policies
 @ProducerModule()
 class ReviewProducers {
   @Produces(REVIEWS, [ReviewsApi, SKU, AbortSignal], {
@@ -140,20 +140,19 @@ it('closes the database when an ordinary provider fails', async () => {
     providers: [Broken],
   })
   class AppModule {}
-  const adapter = new FastifyAdapter();
-  const [port, host] = [0, '127.0.0.1'];
+
   Logger.overrideLogger(false);
 
-  async function bootstrap() {
-    // #region rollback
+  // #region rollback
+  async function bootstrap(root: Type, port: number, host: string) {
     await withRollback(async () => {
-      const app = await NestFactory.create(AppModule, adapter, { abortOnError: false });
+      const app = await NestFactory.create(root, new FastifyAdapter(), { abortOnError: false });
       app.enableShutdownHooks();
       await app.listen(port, host);
     });
-    // #endregion
   }
+  // #endregion
 
-  await expect(bootstrap()).rejects.toThrow('broken');
+  await expect(bootstrap(AppModule, 0, '127.0.0.1')).rejects.toThrow('broken');
   expect(calls).toEqual(['connect postgres://shop', 'close postgres://shop']);
 });

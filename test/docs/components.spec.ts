@@ -6,7 +6,7 @@ import { ProductPage } from './product-page.fixture.js';
 import { serve } from './serve.fixture.js';
 import { calls, Database, KETTLE, Page, Product, ReviewsApi } from './shop.fixture.js';
 
-// #region guard
+// #region controller
 @Injectable()
 class InStockGuard implements CanActivate {
   constructor(private readonly pages: ProductPage) {}
@@ -16,9 +16,7 @@ class InStockGuard implements CanActivate {
     return product.inStock;
   }
 }
-// #endregion
 
-// #region controller
 @Controller('products/:sku')
 class ProductsController {
   @Get()
@@ -45,35 +43,42 @@ class RacingController {
 
 // #region module
 @Module({
-  controllers: [ProductsController],
   providers: [Database, ReviewsApi, ...ProductPage.providers],
   exports: [ProductPage],
 })
 class CatalogModule {}
 // #endregion
 
-@Module({ imports: [EventualModule.forRoot(), CatalogModule], controllers: [RacingController] })
+@Module({
+  imports: [EventualModule.forRoot(), CatalogModule],
+  controllers: [ProductsController, RacingController],
+})
 class AppModule {}
 
 it('runs a component by hand', async () => {
-  const { app } = await serve(AppModule);
-  const { signal } = new AbortController();
   // #region produce
-  const pages = app.get(ProductPage); // or inject it
-
-  const page = await pages.produce('page', { sku: 'kettle' }, { signal });
+  function kettlePage(pages: ProductPage, signal?: AbortSignal) {
+    return pages.produce('page', { sku: 'kettle' }, { signal });
+  }
   // #endregion
+  const pages = (await serve(AppModule)).app.get(ProductPage);
 
-  expect(page).toEqual(new Page(KETTLE, [{ stars: 5 }]));
+  expect(await kettlePage(pages)).toEqual(new Page(KETTLE, [{ stars: 5 }]));
+  await expect(kettlePage(pages, AbortSignal.abort())).rejects.toMatchObject({
+    code: 'EVENTUAL_CANCELLED',
+  });
 });
 
 it('shares values between the entry points of one run', async () => {
-  const pages = (await serve(AppModule)).app.get(ProductPage);
   // #region start
-  await using run = pages.start({ sku: 'kettle' }); // or run.close() in a finally block
-  const product = await run.get('product');
-  const page = await run.get('page'); // the product is not looked up again
+  async function productAndPage(pages: ProductPage) {
+    await using run = pages.start({ sku: 'kettle' }); // or run.close() in a finally block
+    const product = await run.get('product');
+    const page = await run.get('page'); // the product is not looked up again
+    return { product, page };
+  }
   // #endregion
+  const { product, page } = await productAndPage((await serve(AppModule)).app.get(ProductPage));
 
   expect(page.product).toBe(product);
   expect(calls).toEqual(['product kettle']);

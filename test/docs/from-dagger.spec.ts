@@ -1,10 +1,8 @@
 import { expect, it } from '@jest/globals';
-// #region imports
 import { Inject, Injectable, Module } from '@nestjs/common';
 import { bind, InjectNeed, intoMap, lazyEach, mapToken, token, type Lazy } from 'nestjs-eventual';
 import { ProducerModule, Produces } from 'nestjs-eventual';
 import { ProductionComponent, ProductionSubcomponent } from 'nestjs-eventual';
-// #endregion
 import { createApp } from '../../libs/eventual/test-support/harness.fixture.js';
 import { build } from '../../libs/eventual/test-support/wiring.fixture.js';
 

@@ -51,3 +51,23 @@ it('has no link to a missing file or heading', () => {
 it('lists every page of the manual in the README', () => {
   expect(relativeLinks('README.md')).toEqual(expect.arrayContaining(manual));
 });
+
+it('shows, or links to, each local file that an example imports', () => {
+  const unexplained = pages.flatMap((page) => {
+    const text = readFileSync(page, 'utf8');
+    const examples = [...text.matchAll(/^<!-- example: ([^\s#]+)\S* -->\n+```ts\n([^]*?)^```$/gm)];
+    const known = [
+      ...examples.map(([, file]) => file),
+      ...relativeLinks(page).map((link) => join(dirname(page), link)),
+    ];
+    return examples
+      .flatMap(([, file, code]) =>
+        [...code.matchAll(/ from '(\.[^']+)\.js'/g)].map(([, path]) =>
+          join(dirname(file), `${path}.ts`),
+        ),
+      )
+      .filter((file) => !known.includes(file))
+      .map((file) => `${page}: ${file}`);
+  });
+  expect([...new Set(unexplained)]).toEqual([]);
+});

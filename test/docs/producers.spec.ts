@@ -6,6 +6,7 @@ import { settled } from 'nestjs-eventual';
 import { testComponent } from 'nestjs-eventual/testing';
 import { format, resolveConfig } from 'prettier';
 import { z } from 'zod';
+import { createApp } from '../../libs/eventual/test-support/harness.fixture.js';
 import { page, product, ProductPage, ProductsController, reviews, sku } from './route.fixture.js';
 import { serve } from './serve.fixture.js';
 import { calls, Database, KETTLE, ReviewsApi, TOASTER } from './shop.fixture.js';
@@ -56,13 +57,17 @@ it('takes only the inputs that an entry point reaches', async () => {
   );
   class Quotes extends ProductionComponent({ entryPoints: { product, total } }) {}
   // #endregion
-  const quotes = await testComponent(Quotes).replace(Database, new Database()).compile();
 
   // #region produce
-  const kettle = await quotes.produce('product', { sku: 'kettle' });
-  const price = await quotes.produce('total', { sku: 'kettle', quantity: 2 });
+  async function twoKettles(quotes: Quotes) {
+    const kettle = await quotes.produce('product', { sku: 'kettle' });
+    const price = await quotes.produce('total', { sku: 'kettle', quantity: 2 });
+    return { kettle, price };
+  }
   // #endregion
-  expect([kettle, price]).toEqual([KETTLE, 8000]);
+  const app = await createApp({ providers: [Database, ...Quotes.providers] });
+
+  expect(await twoKettles(app.get(Quotes))).toEqual({ kettle: KETTLE, price: 8000 });
 });
 
 it('makes a page for each of a list', async () => {

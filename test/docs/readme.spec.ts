@@ -1,89 +1,88 @@
+import { readFileSync } from 'node:fs';
 import { expect, it, jest } from '@jest/globals';
-import { Controller, Get, Injectable, Module } from '@nestjs/common';
+import { Injectable, type Type } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
-import {
-  EventualModule,
-  Eventually,
-  Exposed,
-  from,
-  Produced,
-  ProducerModule,
-  Produces,
-  ProductionComponent,
-  token,
-} from 'nestjs-eventual';
+import { Test } from '@nestjs/testing';
+import { EventualModule, Eventually, Exposed, ProducerModule, Produces } from 'nestjs-eventual';
+import { ProductionComponent, token } from 'nestjs-eventual';
+import { testComponent } from 'nestjs-eventual/testing';
+import ts from 'typescript';
+import { AppModule } from './readme-route.fixture.js';
 import { serve } from './serve.fixture.js';
-import { calls, Database, KETTLE, Page, Product } from './shop.fixture.js';
-import { ReviewsApi, type Review } from './shop.fixture.js';
+import { calls, Database, KETTLE, Product } from './shop.fixture.js';
 
-// #region boot
-@Injectable()
-class Infrastructure {
-  @Exposed() // any Nest provider can now inject the connected Database
-  @Eventually.Provides(Database, { retry: { attempts: 5 }, dispose: (db) => db.close() })
-  database(config: ConfigService) {
-    return Database.connect(config.getOrThrow('DATABASE_URL'));
-  }
-}
-// #endregion
+it('takes 18 lines for the route, with no token, and no parameter type but the handler’s', () => {
+  const program = readFileSync('test/docs/readme-route.fixture.ts', 'utf8');
+  const [, route] = /#region route\n(.*?)\/\/ #endregion/s.exec(program)!;
+  const file = ts.createSourceFile('route.ts', route, ts.ScriptTarget.Latest);
+  const typed: string[] = [];
+  file.forEachChild(function visit(node) {
+    if (ts.isParameter(node) && node.type) typed.push(node.name.getText(file));
+    node.forEachChild(visit);
+  });
 
-// #region request
-const SKU = token<string>('sku');
-const REVIEWS = token<Review[]>('reviews');
-
-@ProducerModule()
-class PageProducers {
-  @Produces(Product, [Database, SKU])
-  product(db: Database, sku: string) {
-    return db.product(sku);
-  }
-
-  @Produces(REVIEWS, [ReviewsApi, SKU, AbortSignal], { timeout: 150, fallback: () => [] })
-  reviews(api: ReviewsApi, sku: string, signal: AbortSignal) {
-    return api.list(sku, signal); // runs beside product(), and is aborted if the client leaves
-  }
-
-  @Produces(Page, [Product, REVIEWS])
-  page(product: Product, reviews: Review[]) {
-    return new Page(product, reviews);
-  }
-}
-
-class ProductPage extends ProductionComponent({
-  modules: [PageProducers],
-  inputs: { sku: SKU },
-  request: { sku: from.param('sku') },
-  entryPoints: { page: Page },
-}) {}
-
-@Controller('products')
-class ProductsController {
-  @Get(':sku')
-  show(@Produced(ProductPage, 'page') page: Page) {
-    return page;
-  }
-}
-
-@Module({
-  imports: [EventualModule.forRoot({ imports: [ConfigModule], providers: [Infrastructure] })],
-  controllers: [ProductsController],
-  providers: [ReviewsApi, ...ProductPage.providers],
-})
-class AppModule {}
-// #endregion
-
-it('serves a page from the database that the boot opened, and closes it at shutdown', async () => {
-  const { app, http } = await serve(AppModule);
-  const { body } = await http.get('/products/kettle');
-  await app.close();
-
-  expect(body).toEqual({ product: { ...KETTLE }, reviews: [{ stars: 5 }] });
-  expect(calls).toEqual(['connect postgres://shop', 'product kettle', 'close postgres://shop']);
+  // The README's code is as Prettier formats it, since scripts/sync-docs.js puts it there.
+  expect(readFileSync('README.md', 'utf8')).toContain(route);
+  expect(route.trimEnd().split('\n').length).toBeLessThanOrEqual(18);
+  expect(route).not.toMatch(/token/i);
+  expect(typed).toEqual(['cards']);
 });
 
-it('serves the page without reviews when they are down', async () => {
+it('lists the bestsellers with one call for all prices, and without the stars that fail', async () => {
   const { app, http } = await serve(AppModule);
-  jest.spyOn(app.get(ReviewsApi), 'list').mockRejectedValue(new Error('down'));
+  const [Db, Reviews]: Type[] = Reflect.getMetadata('providers', AppModule);
+  const prices = jest.spyOn(app.get(Db), 'prices');
+  app.get(Reviews).stars = async (sku: string) =>
+    sku === 'teapot' ? Promise.reject(new Error('down')) : 5;
 
-  expect((await http.get('/products/kettle')).body.reviews).toEqual([]);
+  expect((await http.get('/bestsellers')).body).toEqual([
+    { sku: 'kettle', price: 40, stars: 5 },
+    { sku: 'teapot', price: 40, stars: null },
+  ]);
+  expect(prices.mock.calls).toEqual([[['kettle', 'teapot']]]);
+});
+
+it('opens the database at boot, and closes it at shutdown', async () => {
+  // #region boot
+  @Injectable()
+  class Connections {
+    @Exposed() // any Nest provider can now inject the connected Database
+    @Eventually.Provides(Database, { retry: { attempts: 5 }, dispose: (db) => db.close() })
+    database(config: ConfigService) {
+      return Database.connect(config.getOrThrow('DATABASE_URL'));
+    }
+  }
+
+  const root = EventualModule.forRoot({
+    imports: [ConfigModule.forRoot()],
+    providers: [Connections],
+  });
+  // #endregion
+  const app = await Test.createTestingModule({ imports: [root] }).compile();
+
+  expect(app.get(Database).url).toBe('postgres://shop');
+  await app.close();
+  expect(calls).toEqual(['connect postgres://shop', 'close postgres://shop']);
+});
+
+it('makes a product with decorators', async () => {
+  // #region decorators
+  const SKU = token<string>('sku');
+
+  @ProducerModule()
+  class Products {
+    @Produces(Product, [Database, SKU], { timeout: 500 })
+    product(db: Database, sku: string) {
+      return db.product(sku);
+    }
+  }
+  // #endregion
+  class Catalog extends ProductionComponent({
+    modules: [Products],
+    inputs: { sku: SKU },
+    entryPoints: { product: Product },
+  }) {}
+  const catalog = await testComponent(Catalog).replace(Database, new Database()).compile();
+
+  expect(await catalog.produce('product', { sku: 'kettle' })).toBe(KETTLE);
 });

@@ -1,9 +1,7 @@
-// #region imports
 import { Controller, Get } from '@nestjs/common';
 import { from, input, Produced, producer, ProductionComponent } from 'nestjs-eventual';
 import type { ValueOf } from 'nestjs-eventual';
 import { Database, ReviewsApi } from './shop.fixture.js';
-// #endregion
 
 // #region route
 const sku = input('sku', from.param('sku'));
@@ -26,4 +24,6 @@ class ProductsController {
 }
 // #endregion
 
+// #region route
 export { page, product, ProductPage, ProductsController, reviews, sku };
+// #endregion

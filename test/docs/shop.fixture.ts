@@ -1,6 +1,7 @@
 // Stand-ins for what the manual's examples take for granted.
 import { beforeEach } from '@jest/globals';
 import { Injectable, NotFoundException } from '@nestjs/common';
+import { defer } from 'rxjs';
 
 process.env.DATABASE_URL = 'postgres://shop';
 
@@ -59,8 +60,19 @@ export class Database {
     return [KETTLE];
   }
 
+  async discount(coupon: string | undefined): Promise<number> {
+    calls.push(`discount ${coupon}`);
+    return coupon ? 0.5 : 0;
+  }
+
   async close(): Promise<void> {
     calls.push(`close ${this.url}`);
+  }
+}
+
+export class EventBus {
+  emit(event: string) {
+    return defer(async () => calls.push(`emit ${event}`));
   }
 }
 

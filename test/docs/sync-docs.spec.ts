@@ -37,6 +37,23 @@ function hidden() {
 }
 `,
   );
+  writeFileSync(
+    join(folder, 'names.ts'),
+    `import pg from "pg";
+import { one, two as second, unused } from "numbers";
+import type { Three } from "numbers";
+const secret = 1;
+// #region first
+const sum: Three = one + new pg.Pool().unused;
+// #endregion
+// #region next
+console.log({ sum, second, secret: 2 });
+// #endregion
+// #region leak
+console.log({ secret }, sum);
+// #endregion
+`,
+  );
   afterAll(() => rmSync(folder, { recursive: true }));
 
   it('fills fences from regions and whole files, and leaves the rest alone', () => {
@@ -53,6 +70,32 @@ function hidden() {
         fence('program.ts#inner', 'third();\n') +
         fence('whole.ts', 'whole();\nfile();\n'),
     );
+  }, 30_000);
+
+  it('gives each region the imports that it uses, and no others', () => {
+    writeFileSync(page, fence('names.ts#first') + fence('names.ts#next'));
+
+    expect(syncDocs(folder, 'page.md')).toEqual({ status: 0, problems: [] });
+    expect(readFileSync(page, 'utf8')).toBe(
+      fence(
+        'names.ts#first',
+        'import pg from "pg";\nimport { one, type Three } from "numbers";\n\n' +
+          'const sum: Three = one + new pg.Pool().unused;\n',
+      ) +
+        fence(
+          'names.ts#next',
+          'import { two as second } from "numbers";\n\nconsole.log({ sum, second, secret: 2 });\n',
+        ),
+    );
+  }, 30_000);
+
+  it('refuses a region that uses a name which the page has not shown before it', () => {
+    writeFileSync(page, fence('names.ts#leak') + fence('names.ts#first'));
+
+    expect(syncDocs(folder, 'page.md')).toEqual({
+      status: 1,
+      problems: ['page.md:1: names.ts#leak uses what the page has not shown: secret, sum'],
+    });
   }, 30_000);
 
   it('reports each stale or unsourced fence with its line, and writes nothing in a check', () => {

@@ -1,22 +1,13 @@
 import { expect, it } from '@jest/globals';
-import { calls } from './shop.fixture.js';
-// #region boot
-import { Injectable } from '@nestjs/common';
-import { ConfigService } from '@nestjs/config';
-import { Eventually, Exposed, token } from 'nestjs-eventual';
-import { testBoot } from 'nestjs-eventual/testing';
-// #endregion
-// #region override
-import { Module } from '@nestjs/common';
-import { ConfigModule } from '@nestjs/config';
+import { Injectable, Module } from '@nestjs/common';
+import { ConfigModule, ConfigService } from '@nestjs/config';
 import { Test } from '@nestjs/testing';
-import { EventualModule } from 'nestjs-eventual';
-// #endregion
-// #region component
-import { testComponent } from 'nestjs-eventual/testing';
+import { EventualModule, Eventually, Exposed, token } from 'nestjs-eventual';
+import { testBoot, testComponent } from 'nestjs-eventual/testing';
 import { ProductPage, REVIEWS } from './product-page.fixture.js';
-import { Database, KETTLE } from './shop.fixture.js';
+import { calls, Database, KETTLE } from './shop.fixture.js';
 
+// #region component
 const fakeDatabase = new Database('fake');
 
 it('shows a product that has no reviews', async () => {
@@ -70,7 +61,9 @@ it('connects to the configured database', async () => {
 
 // #region override
 @Module({
-  imports: [EventualModule.forRoot({ imports: [ConfigModule], providers: [Infrastructure] })],
+  imports: [
+    EventualModule.forRoot({ imports: [ConfigModule.forRoot()], providers: [Infrastructure] }),
+  ],
 })
 class AppModule {}
 // #endregion

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# The README's graph is the one that the demo has now. With --update, it is redrawn.
-# `npm test` checks that the README holds a true copy of the file.
+# The graph in docs/demo.md is the one that the demo has now. With --update, it is redrawn.
+# `npm test` checks that the page holds a true copy of the file.
 set -euo pipefail
 
 file=docs/images/product-page.mmd
@@ -8,8 +8,8 @@ graph=$(node dist/esm/cli/main.js graph apps/storefront/dist/app.module.js --com
 
 if [[ ${1-} == --update ]]; then
   echo "$graph" >"$file"
-  node scripts/sync-docs.js README.md
+  node scripts/sync-docs.js docs/demo.md
 elif ! diff -u "$file" - <<<"$graph"; then
-  echo "The README's graph is out of date. Run: bash $0 --update" >&2
+  echo "The graph in docs/demo.md is out of date. Run: bash $0 --update" >&2
   exit 1
 fi
