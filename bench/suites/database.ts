@@ -7,8 +7,9 @@ import { figure, interleave, median, printTable, ratio } from '../measure.js';
 import { moveToSecondCore, startServer, type Server } from '../processes.js';
 
 const CONNECTIONS = 50;
-/** Code that runs once for a request reaches its full speed only after about 20,000 requests. */
-const WARM_UP = 12_000;
+/** Code that runs once for a request needs about this many to reach its full speed. */
+const WARM_UP_REQUESTS = 20_000;
+const MOST_WARM_UP_SECONDS = 20;
 
 const anyBelow = (limit: number): number => Math.floor(Math.random() * limit);
 const anyPage = (): string => PAGE.path(anyBelow(POSTS / PAGE_SIZE));
@@ -56,6 +57,16 @@ async function sample(server: Server, trial: Trial): Promise<Sample> {
   };
 }
 
+/** By count, or the slower contenders would also be the colder ones. */
+async function warmUp(port: number): Promise<void> {
+  // Few connections, so that the code that runs once for a batch gets hot as well.
+  const path = (): string => (anyBelow(8) === 0 ? anyPage() : anyPost());
+  let served = 0;
+  for (let second = 0; second < MOST_WARM_UP_SECONDS && served < WARM_UP_REQUESTS; second++) {
+    served += (await load(port, { connections: 10, milliseconds: 1000, path })).latencies.length;
+  }
+}
+
 const results = new Map<Trial, Record<string, Sample[]>>();
 
 async function measure(url: string): Promise<void> {
@@ -64,9 +75,7 @@ async function measure(url: string): Promise<void> {
     for (const name of everyone) {
       const { get, port } = (servers[name] = await startServer('database/serve.js', name, url));
       for (const route of [PAGE, POST]) await checkBodies(name, get, route, CONNECTIONS);
-      // Few connections, so that the code that runs once for a batch gets hot as well.
-      const path = (): string => (anyBelow(8) === 0 ? anyPage() : anyPost());
-      await load(port, { connections: 10, milliseconds: WARM_UP, path });
+      await warmUp(port);
     }
     for (const trial of Object.values(TRIALS)) {
       const samplers = Object.fromEntries(
