@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from '@jest/globals';
 import axe from 'axe-core';
+import { from, input, producer, ProductionComponent } from 'nestjs-eventual';
 import { InspectorModule } from 'nestjs-eventual/inspect';
 import type { BrowserContextOptions, Page } from 'playwright-core';
+import { after } from './apps/waiting.js';
 import { openPage } from './browser.fixture.js';
 import { Catalogue, CatalogueController } from './catalogue.fixture.js';
 import { onFakeClock } from './clock.fixture.js';
@@ -77,6 +79,49 @@ it('leads from a route to its slow method and its runs', async () => {
   await go(page, 'Routes', '→ cards');
   expect((await texts(page, '.half strong'))[0]).toBe('stock');
   expect(await page.getByLabel('Its runs').getByRole('link').count()).toBe(1);
+});
+
+it('blames a method that seldom stalls, if that is where the time goes', async () => {
+  const time = input('time', from.caller<number>());
+  const steady = producer('steady', {}, () => after(20));
+  const erratic = producer('erratic', { time }, ({ time }) => after(time));
+  const both = producer('both', { steady, erratic }, () => 0);
+  class Uneven extends ProductionComponent({ entryPoints: { both } }) {}
+  const { app, url } = await serve('Fastify', {
+    imports: [InspectorModule.forRoot()],
+    providers: Uneven.providers,
+  });
+  await onFakeClock(async () => {
+    for (const time of [5, 5, 5, 1000]) await app.get(Uneven).produce('both', { time });
+  });
+
+  const page = await openPage(`${url}/eventual#/routes`);
+  expect(await page.locator('td.culprit').textContent()).toBe('erratic');
+  await go(page, 'Routes', 'Uneven');
+  const cells = async (name: string) =>
+    (await page.locator('tr', { hasText: name }).locator('td').allTextContents()).slice(3);
+  expect(await cells('erratic')).toEqual(['5.0 ms', '1.00 s', '250 ms', '25%']);
+  expect(await cells('steady')).toEqual(['20.0 ms', '20.0 ms', '15.0 ms', '75%']);
+});
+
+it('finds the calls of a run by name or tag, in folded elements too', async () => {
+  const page = await inspected();
+  await go(page, 'Recent runs', 'entry point cards');
+  const find = async (words: string) => {
+    await page.getByRole('searchbox').fill(words);
+    return texts(page, 'details:not(.child-run) > summary:visible .name');
+  };
+  expect(await find('STOCK')).toEqual(Array(6).fill('stock'));
+  await page.getByLabel('Critical path only').check();
+  expect(await find('stock')).toEqual(['stock']);
+  expect(await page.locator('.rows .bar.critical').getAttribute('title')).toBe(
+    'From 10.0 ms to 50.0 ms',
+  );
+  await page.getByLabel('Critical path only').uncheck();
+  expect(await find('hedged')).toEqual(['quote']);
+  expect(await page.getByText('Nothing matches.').isVisible()).toBe(false);
+  expect(await find('<b>')).toEqual([]);
+  expect(await page.getByText('Nothing matches.').isVisible()).toBe(true);
 });
 
 it('points out an N+1, and folds the elements but the slowest', async () => {

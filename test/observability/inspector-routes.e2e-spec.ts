@@ -116,11 +116,12 @@ describe('a list', () => {
       count: 12,
       runs: 2,
       critical: 2,
+      criticalTime: 80,
       repeated: 2,
       p95: 40,
     });
     expect(figures('rate')).toMatchObject({ cacheHits: 1, cacheMisses: 1 });
-    expect(figures('quote')).toMatchObject({ hedges: 2, critical: 0 });
+    expect(figures('quote')).toMatchObject({ hedges: 2, critical: 0, criticalTime: 0 });
   });
 });
 

@@ -1,12 +1,12 @@
 import type { Timeline } from '../src/inspect/timeline.js';
-import { button, checkbox, html } from './dom.js';
+import { button, checkbox, html, searchBox } from './dom.js';
 import { clock, count, duration, failureText, outcomeTag } from './format.js';
 import { runSubtitle, runTitle, troubleTags } from './format.js';
 import type { GraphLink } from './navigation.js';
 import { graphsOfRun } from './run-graph-view.js';
 import { rove } from './roving-focus.js';
 import { TimeScale } from './time-scale.js';
-import { waterfallRows } from './waterfall.js';
+import { waterfallRows, type Showing } from './waterfall.js';
 
 const LEGEND = [
   ['critical', 'Critical path'],
@@ -23,11 +23,15 @@ export function runView(run: Timeline, links: readonly GraphLink[]): HTMLElement
   const scale = new TimeScale(run);
   const rows = html('div', { class: 'rows' });
   const resetFocus = rove(rows, 'summary');
-  const render = (criticalOnly: boolean): void => {
-    rows.replaceChildren(...waterfallRows(run, { scale, criticalOnly }));
+  const empty = html('p', { class: 'empty' }, 'Nothing matches.');
+  let showing: Showing = { scale, criticalOnly: false, filter: '' };
+  const render = (change: Partial<Showing>): void => {
+    showing = { ...showing, ...change };
+    rows.replaceChildren(...waterfallRows(run, showing));
+    empty.hidden = rows.hasChildNodes() || showing.filter === '';
     resetFocus();
   };
-  render(false);
+  render({});
   // A child's lines are made when it is unfolded. The event does not bubble.
   rows.addEventListener('toggle', () => setTimeout(resetFocus), { capture: true });
 
@@ -49,7 +53,8 @@ export function runView(run: Timeline, links: readonly GraphLink[]): HTMLElement
   const controls = html(
     'div',
     { class: 'controls' },
-    checkbox('Critical path only', false, render),
+    checkbox('Critical path only', false, (criticalOnly) => render({ criticalOnly })),
+    searchBox('Find a method or tag', '', (text) => render({ filter: text.trim() })),
     button('Export JSON', () => download(run)),
     graph && html('a', { href: graph.href, class: 'button' }, 'Show the graph'),
   );
@@ -65,6 +70,7 @@ export function runView(run: Timeline, links: readonly GraphLink[]): HTMLElement
     { class: 'card waterfall', 'aria-label': 'Waterfall' },
     head,
     rows,
+    empty,
   );
   waterfall.style.setProperty('--tick', scale.share(scale.step));
   const legend = LEGEND.map(([kind, text]) =>

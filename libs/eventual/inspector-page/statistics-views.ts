@@ -123,12 +123,18 @@ function methodTable(): Table<MethodFigures> {
       kind: 'subject',
       sortBy: ({ name }) => name,
       cell: (each) => [
-        html('strong', {}, each.name),
+        html('strong', {}, ...breakable(each.name)),
         ...methodTags(each),
         html('span', { class: 'aside' }, each.graph),
       ],
     },
     ...figureColumns('Calls'),
+    {
+      title: 'Adds to a run',
+      kind: 'number minor',
+      sortBy: addedTime,
+      cell: (each) => [each.critical > 0 ? duration(addedTime(each)) : '–'],
+    },
     {
       title: 'Critical path',
       kind: 'metered',
@@ -171,10 +177,21 @@ function methodTags({ repeated, batched, cacheHits, cacheMisses, hedges }: Metho
   ];
 }
 
-/** The method to look at first: a slow one that is seldom on the critical path matters little. */
+/** Its mean time on the critical path, over the runs that called it. */
+function addedTime({ criticalTime, runs }: MethodFigures): number {
+  return criticalTime / runs;
+}
+
+/** On a phone, a long name should break after its class and not within a word. */
+function breakable(name: string): Child[] {
+  return name.split(/(?<=\.)/).flatMap((part) => [part, html('wbr')]);
+}
+
+/** The method to look at first. It goes by total time, for a median would hide one that stalls. */
 function culpritOf({ methods }: RouteFigures): MethodFigures | undefined {
-  const weight = ({ critical, median }: MethodFigures): number => critical * median;
-  return methods.filter(({ critical }) => critical > 0).sort((a, b) => weight(b) - weight(a))[0];
+  return methods
+    .filter(({ critical }) => critical > 0)
+    .sort((a, b) => b.criticalTime - a.criticalTime)[0];
 }
 
 function hrefOf({ component, route }: RouteFigures): string {

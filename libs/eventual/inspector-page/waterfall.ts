@@ -3,6 +3,7 @@ import { callDetails, callTags, startOf, waitsWithin, waitText } from './call-te
 import { classes, html, tag } from './dom.js';
 import { duration } from './format.js';
 import { isOnPath } from './run-graph-view.js';
+import { matches } from './table.js';
 import type { TimeScale } from './time-scale.js';
 
 /** More runs than this of one subcomponent are folded into one line. */
@@ -11,17 +12,18 @@ const FEW = 3;
 export interface Showing {
   readonly scale: TimeScale;
   readonly criticalOnly: boolean;
+  /** Words that a call's name, key or tags must have. No fold hides a call that has them. */
+  readonly filter: string;
 }
 
 /** A line for each call, in the order they started, with each child run where it began. */
 export function waterfallRows(run: Timeline, showing: Showing, depth = 0): HTMLElement[] {
-  const { scale, criticalOnly } = showing;
   const calls = run.rows
-    .filter((row) => row.critical || !criticalOnly)
-    .map((row) => ({ at: startOf(row) ?? Infinity, line: callLine(row, scale, depth) }));
-  const shown = run.children.filter((child) => !criticalOnly || isOnPath(child));
+    .filter((row) => isShown(row, showing))
+    .map((row) => ({ at: startOf(row) ?? Infinity, line: callLine(row, showing.scale, depth) }));
+  const shown = run.children.filter((child) => isChildShown(child, showing));
   const children = [...Map.groupBy(shown, ({ name }) => name).values()].flatMap((siblings) => {
-    const apart = siblings.length > FEW ? notable(siblings) : siblings;
+    const apart = siblings.length > FEW && showing.filter === '' ? notable(siblings) : siblings;
     const rest = siblings.filter((child) => !apart.includes(child));
     const lines = apart.map((child) => ({
       at: child.start,
@@ -33,6 +35,21 @@ export function waterfallRows(run: Timeline, showing: Showing, depth = 0): HTMLE
     return [...lines, { at, line: groupLine(rest, apart.length > 0, showing, depth) }];
   });
   return [...calls, ...children].sort((a, b) => a.at - b.at || 0).map(({ line }) => line);
+}
+
+function isShown(row: Row, { criticalOnly, filter }: Showing): boolean {
+  if (criticalOnly && !row.critical) return false;
+  if (filter === '') return true;
+  const tags = callTags(row).map((each) => (each ? each.textContent : ''));
+  return matches(filter, row.name, row.key, ...tags);
+}
+
+function isChildShown(child: Timeline, showing: Showing): boolean {
+  if (!showing.criticalOnly && showing.filter === '') return true;
+  return (
+    child.rows.some((row) => isShown(row, showing)) ||
+    child.children.some((each) => isChildShown(each, showing))
+  );
 }
 
 /** Of many children: one on the critical path, and one that failed. */
@@ -65,7 +82,10 @@ function callLine(row: Row, scale: TimeScale, depth: number): HTMLElement {
       row.waits.map((wait) => `Waited ${waitText(wait)}`).join('\n'),
     ),
     ...row.stretches.map((each) =>
-      scale.bar(classes(toneOf(each, row.critical), each.hedge && 'hedge'), each.start, each.end),
+      titled(
+        scale.bar(classes(toneOf(each, row.critical), each.hedge && 'hedge'), each.start, each.end),
+        `From ${duration(each.start)}${each.end === undefined ? '' : ` to ${duration(each.end)}`}`,
+      ),
     ),
     ...waitsWithin(row).map((wait) =>
       titled(scale.bar('blocked', wait.start, wait.end), `Waited ${waitText(wait)}`),

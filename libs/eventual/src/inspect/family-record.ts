@@ -73,14 +73,15 @@ export class FamilyRecord {
     return this.criticalTimes.get(record);
   }
 
-  /** Works the critical path out as it stands, and returns the nodes on it. */
-  findPath(): Set<NodeDescription> {
-    const nodes = new Set<NodeDescription>();
+  /** Works the critical path out as it stands, and returns the time of each node on it. */
+  findPath(): Map<NodeDescription, number> {
+    const nodes = new Map<NodeDescription, number>();
     if (!this.finder) return nodes;
     this.criticalTimes = new Map();
     for (const { call, start, end } of this.finder.path()) {
       if (!call) continue;
-      nodes.add(call.run.graph.nodes[call.method.id]);
+      const node = call.run.graph.nodes[call.method.id];
+      nodes.set(node, (nodes.get(node) ?? 0) + end - start);
       const record = this.find(call);
       if (record) this.criticalTimes.set(record, (this.criticalTimeOf(record) ?? 0) + end - start);
     }
@@ -91,7 +92,7 @@ export class FamilyRecord {
   finish(): MethodTally[] {
     const critical = this.findPath();
     const tallies = Array.from(this.tallies ?? [], ([node, tally]) =>
-      tally.addRun(critical.has(node), (this.lookups.get(node)?.calls ?? 0) >= MANY),
+      tally.addRun(critical.get(node), (this.lookups.get(node)?.calls ?? 0) >= MANY),
     );
     this.finder = this.tallies = undefined;
     return tallies;

@@ -46,6 +46,7 @@ export class MethodTally {
   private readonly counts = {
     runs: 0,
     critical: 0,
+    criticalTime: 0,
     repeated: 0,
     batched: 0,
     cacheHits: 0,
@@ -68,9 +69,11 @@ export class MethodTally {
     return this;
   }
 
-  addRun(wasCritical: boolean, wasRepeated: boolean): this {
+  /** `criticalTime` is unset if the method was not on the run's critical path. */
+  addRun(criticalTime: number | undefined, wasRepeated: boolean): this {
     this.counts.runs++;
-    if (wasCritical) this.counts.critical++;
+    if (criticalTime !== undefined) this.counts.critical++;
+    this.counts.criticalTime += criticalTime ?? 0;
     if (wasRepeated) this.counts.repeated++;
     return this;
   }

@@ -128,6 +128,8 @@ export interface MethodFigures extends Figures {
   /** How many outermost runs have called it, and on the critical path of how many it was. */
   readonly runs: number;
   readonly critical: number;
+  /** Its time on the critical paths of all those runs together. */
+  readonly criticalTime: number;
   /** In how many of those runs it was a `Repetition`. */
   readonly repeated: number;
   readonly batched: number;
