@@ -1,4 +1,5 @@
-import type { ArgumentsHost, ExecutionContext } from '@nestjs/common';
+import type { ArgumentsHost } from '@nestjs/common';
+import { handlerNameOf } from './transports.js';
 
 /** Where each platform keeps the pattern of the route that has matched. */
 interface RoutedRequest {
@@ -18,18 +19,13 @@ interface Field {
  */
 export function originOf(host: ArgumentsHost): string {
   const type = host.getType<string>();
+  const handler = handlerNameOf(host, '(no handler)');
   if (type === 'http') {
     const { method = 'HTTP', routeOptions, route } = host.getArgByIndex<RoutedRequest>(0);
     const pattern = routeOptions?.url ?? route?.path;
-    return `${method} ${typeof pattern === 'string' ? pattern : handlerOf(host)}`;
+    return `${method} ${typeof pattern === 'string' ? pattern : handler}`;
   }
-  if (type !== 'graphql') return `${type} ${handlerOf(host)}`;
+  if (type !== 'graphql') return `${type} ${handler}`;
   const { parentType, fieldName } = Object(host.getArgByIndex(3)) as Field;
-  return `graphql ${parentType ? `${parentType.name}.${fieldName}` : handlerOf(host)}`;
-}
-
-/** A filter's host knows no handler. */
-function handlerOf(host: Partial<ExecutionContext>): string {
-  const [type, handler] = [host.getClass?.(), host.getHandler?.()];
-  return type && handler ? `${type.name}.${handler.name}` : '(no handler)';
+  return `graphql ${parentType ? `${parentType.name}.${fieldName}` : handler}`;
 }
