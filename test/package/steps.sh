@@ -78,9 +78,10 @@ compile_with_tsc() {
 
 check_with_typescript_7() {
   local tsc=$work/toolchain/node_modules/typescript/bin/tsc
-  title='TypeScript 7: tsc --noEmit' step node "$tsc" --noEmit
+  title='TypeScript 7: tsc' step node "$tsc" --outDir dist/typescript-7
   title='TypeScript 7: tsc -p declarations' step node "$tsc" -p declarations
   title='TypeScript 7: tsc -p types' step node "$tsc" -p types
+  on 22 program dist/typescript-7
 }
 
 compile_with_esbuild() {
