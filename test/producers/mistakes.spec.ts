@@ -131,3 +131,9 @@ it('gives a remedy that fits a cycle through an injected field', async () => {
     Fix: Stop injecting that need into an instance of Setup, and list it in the methods that use it."
   `);
 });
+
+it("refuses to name a class for a caller's input, which nothing would check", () => {
+  expect(() => from.caller().as(Date)).toThrow(
+    'from.caller() has no pipes, so as() would check nothing. Take it off.',
+  );
+});

@@ -1,7 +1,7 @@
 // Checked by `tsc`, and never run. Each `@ts-expect-error` fails the check if its line compiles.
 import { ParseIntPipe } from '@nestjs/common';
 import { from, optional, Produced, ProductionComponent, ProductionRun } from 'nestjs-eventual';
-import { ProductionSubcomponent, type Run } from 'nestjs-eventual';
+import { ProductionSubcomponent, type RequestSource, type Run } from 'nestjs-eventual';
 import { z } from 'zod';
 import { Clock, COUNT, Digital, FLAG, NAME, Product } from './keys.js';
 
@@ -60,4 +60,11 @@ export class Handlers {
   other(@ProductionRun(Shop) _run: Run<{ product: string }>) {}
   // @ts-expect-error: a run with more entry points
   more(@ProductionRun(Shop) _run: Run<{ product: Product; price: number }>) {}
+}
+
+// A variable that starts as one source can take any other of that type.
+export function sourceOfSku(other?: RequestSource<string>) {
+  let source = from.param('sku');
+  if (other) source = other;
+  return source;
 }

@@ -54,7 +54,7 @@ export { EventualCache } from './component/eventual-cache.js';
 export type { Run, Runner, RunOptions } from './component/runner.js';
 
 // Requests
-export { from, type NameableSource, type RequestSource } from './nest/handlers/from.js';
+export { from, type RequestSource } from './nest/handlers/from.js';
 export { Produced, ProductionRun } from './nest/request/produced.decorator.js';
 export { toHttpException } from './nest/request/http-errors.js';
 

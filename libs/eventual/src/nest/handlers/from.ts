@@ -44,10 +44,6 @@ type ToSchema<Output> = [...Parser[], StandardSchema<Output>];
 export interface RequestSource<T = unknown> {
   /** Carries `T` for the compiler. It does not exist at run time. */
   readonly '~gives': T;
-}
-
-/** What `from` gives: a source that can still be told the class of its value. */
-export interface NameableSource<T = unknown> extends RequestSource<T> {
   /** Names the DTO for the source's pipes and for OpenAPI, where the input's key is not that class. */
   as<Dto>(type: abstract new (...args: never) => Dto): RequestSource<Dto>;
 }
@@ -66,37 +62,37 @@ export interface Source {
 
 export interface From {
   /** Without a parser, the segments of a wildcard come as one text, joined by slashes. */
-  param(name: string): NameableSource<string>;
-  param<T>(name: string, ...parsers: ToSchema<T>): NameableSource<T>;
-  param<T>(name: string, ...parsers: Parsers<T>): NameableSource<T>;
+  param(name: string): RequestSource<string>;
+  param<T>(name: string, ...parsers: ToSchema<T>): RequestSource<T>;
+  param<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
   /** Without a parser, a parameter that is given twice is refused. */
-  query(name: string): NameableSource<string | undefined>;
-  query<T>(name: string, ...parsers: ToSchema<T>): NameableSource<T>;
-  query<T>(name: string, ...parsers: Parsers<T>): NameableSource<T>;
+  query(name: string): RequestSource<string | undefined>;
+  query<T>(name: string, ...parsers: ToSchema<T>): RequestSource<T>;
+  query<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
   /** The whole query as one object. */
-  query<T>(...parsers: ToSchema<T>): NameableSource<T>;
-  query<T>(...parsers: Parsers<T>): NameableSource<T>;
+  query<T>(...parsers: ToSchema<T>): RequestSource<T>;
+  query<T>(...parsers: Parsers<T>): RequestSource<T>;
   /** The whole query as it came: nothing checks that it is a `T`. */
-  query<T = Record<string, unknown>>(): NameableSource<T>;
-  header(name: string): NameableSource<string | undefined>;
-  header<T>(name: string, ...parsers: ToSchema<T>): NameableSource<T>;
-  header<T>(name: string, ...parsers: Parsers<T>): NameableSource<T>;
+  query<T = Record<string, unknown>>(): RequestSource<T>;
+  header(name: string): RequestSource<string | undefined>;
+  header<T>(name: string, ...parsers: ToSchema<T>): RequestSource<T>;
+  header<T>(name: string, ...parsers: Parsers<T>): RequestSource<T>;
   /** The body, or one field of it, as it came: nothing checks that it is a `T`. */
-  body<T = unknown>(field?: string): NameableSource<T>;
-  body<T>(field: string, ...parsers: ToSchema<T>): NameableSource<T>;
-  body<T>(field: string, ...parsers: Parsers<T>): NameableSource<T>;
-  body<T>(...parsers: ToSchema<T>): NameableSource<T>;
-  body<T>(...parsers: Parsers<T>): NameableSource<T>;
+  body<T = unknown>(field?: string): RequestSource<T>;
+  body<T>(field: string, ...parsers: ToSchema<T>): RequestSource<T>;
+  body<T>(field: string, ...parsers: Parsers<T>): RequestSource<T>;
+  body<T>(...parsers: ToSchema<T>): RequestSource<T>;
+  body<T>(...parsers: Parsers<T>): RequestSource<T>;
   /** Anything else, on any transport. What `read` throws reaches the caller unchanged. */
-  context<T>(read: (context: ExecutionContext) => T | PromiseLike<T>): NameableSource<T>;
+  context<T>(read: (context: ExecutionContext) => T | PromiseLike<T>): RequestSource<T>;
   context<T>(
     read: (context: ExecutionContext) => unknown,
     ...parsers: ToSchema<T>
-  ): NameableSource<T>;
+  ): RequestSource<T>;
   context<T>(
     read: (context: ExecutionContext) => unknown,
     ...parsers: Parsers<T>
-  ): NameableSource<T>;
+  ): RequestSource<T>;
   /** Not in the request: it is passed to `produce()` or `start()`, or is the item of an `each`. */
   caller<T>(): RequestSource<T>;
 }
@@ -134,11 +130,20 @@ function context(read: Source['read'], ...parsers: unknown[]): Source {
   });
 }
 
+function caller(): { fromCaller: true; as(): never } {
+  return {
+    fromCaller: true,
+    as() {
+      throw new TypeError('from.caller() has no pipes, so as() would check nothing. Take it off.');
+    },
+  };
+}
+
 function nameable(source: Source): Source & { as(type: unknown): Source } {
   return {
     ...source,
     as(type) {
-      if (isClass(type)) return { ...source, type };
+      if (isClass(type)) return nameable({ ...source, type });
       const cause =
         type === undefined ? ', and got undefined, likely through a circular import' : '';
       throw new TypeError(`as() needs a class${cause}.`);
@@ -170,7 +175,7 @@ export const from = {
   header: part('header', 'headers'),
   body: part('body', 'body'),
   context,
-  caller: () => ({ fromCaller: true }),
+  caller,
 } as unknown as From;
 
 /** Whether one of the functions of `from` gave it. */
