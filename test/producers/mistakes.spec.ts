@@ -3,6 +3,7 @@ import type { Provider } from '@nestjs/common';
 import { bind, each, Eventually, Exposed, from, InjectNeed, input, intoSet } from 'nestjs-eventual';
 import { producer, ProductionComponent, ProductionSubcomponent } from 'nestjs-eventual';
 import { setToken, settled, token } from 'nestjs-eventual';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
 import {
   bootProblems,
   build,
@@ -103,6 +104,21 @@ describe('each()', () => {
 
      (invalid-declaration) Page.lines needs each(skus, sku, Line), but Line is a subcomponent, and an element's run closes as soon as its value is ready.
      Fix: Give each() a key that uses Line and returns what is to be kept."
+    `);
+  });
+
+  it('keeps to its elements a subcomponent that needs the item', async () => {
+    class Line extends ProductionSubcomponent({ entryPoints: { title } }) {}
+    const card = producer('card', { line: Line }, ({ line }) => line.produce('title'));
+    class Page extends ProductionComponent({
+      subcomponents: [Line],
+      entryPoints: { cards: each(skus, sku, card) },
+    }) {}
+    const run = closeAfterTest((await build(Page)).start({ skus: [] }));
+
+    expect(await problemsOf(Promise.resolve().then(() => run.child(Line)))).toMatchInlineSnapshot(`
+      "(invalid-declaration) Line needs the item of an each(), and Page has that only inside the elements.
+      Fix: Ask for Line there, or list the item among the inputs of Page."
     `);
   });
 

@@ -1,6 +1,7 @@
 import { EventualCancelledError, wiringError } from '../errors/errors.js';
 import type { Graph, Node } from '../graph/node.js';
 import type { Outcome } from '../policies/dispose.js';
+import { childOfElements } from '../graph/placement-problems.js';
 import { unknownEntryPoint } from '../graph/problems.js';
 import { keyName, type Key } from '../keys/key.js';
 import type { Run } from './runner.js';
@@ -31,6 +32,9 @@ export class RunHandle implements Run {
   child<Handle>(subcomponent: abstract new (...args: never) => Handle): Handle {
     const { graph } = this;
     const node = [...graph.children.keys()].find(({ key }) => key === subcomponent);
+    if (graph.childrenOfElements.has(subcomponent)) {
+      throw wiringError(graph.name, childOfElements(graph.name, subcomponent));
+    }
     if (!node) throw this.notListed(subcomponent, 'subcomponents');
     const link = {
       anchor: this.slotOf(node),

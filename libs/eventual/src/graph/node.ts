@@ -112,6 +112,8 @@ export class Graph {
   readonly members = new Map<Key, Node>();
   /** Each subcomponent's graph, by its node in this one. */
   readonly children = new Map<Node, Graph>();
+  /** The subcomponents that it lists, but that only the elements of an `each` can run. */
+  readonly childrenOfElements = new Set<unknown>();
 
   constructor(
     readonly name: string,
@@ -125,7 +127,7 @@ export class Graph {
   remove(idle: ReadonlySet<Node>): void {
     const kept = this.nodes.splice(0).filter((node) => !idle.has(node));
     for (const node of kept) node.id = this.nodes.push(node) - 1;
-    for (const node of idle) this.children.delete(node);
+    for (const node of idle) if (this.children.delete(node)) this.childrenOfElements.add(node.key);
   }
 }
 

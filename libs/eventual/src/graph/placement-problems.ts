@@ -80,6 +80,17 @@ export function namesakeInput(where: string, key: Key): ProblemDraft {
   };
 }
 
+export function childOfElements(parent: string, subcomponent: Key): ProblemDraft {
+  const child = keyName(subcomponent);
+  return {
+    kind: 'invalid-declaration',
+    where: parent,
+    key: child,
+    message: `${child} needs the item of an each(), and ${parent} has that only inside the elements.`,
+    remedy: `Ask for ${child} there, or list the item among the inputs of ${parent}.`,
+  };
+}
+
 /** An `input()` that is declared optional says so in its type, so its askers know. */
 export function absentValue(where: string, ask: Ask, source: Binding): ProblemDraft | undefined {
   if (!source.optional || ask.optional || ownBinding(ask.key)?.optional) return undefined;
