@@ -21,7 +21,9 @@ export async function checkInspector(address) {
     await page.getByRole('link', { name: 'Routes' }).click();
     await page.getByRole('heading', { name: 'Routes' }).waitFor();
     await page.getByRole('link', { name: 'GET /products' }).click();
-    await page.getByRole('columnheader', { name: 'Critical path' }).waitFor();
+    for (const name of ['Median', 'p95', 'Adds to a run', 'Critical path']) {
+      await page.getByRole('columnheader', { name }).waitFor();
+    }
   } finally {
     await browser.close();
   }
