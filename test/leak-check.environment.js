@@ -21,6 +21,8 @@ function leaks() {
 export default class LeakCheckEnvironment extends TestEnvironment {
   async setup() {
     await super.setup();
+    // Node opens these when they are first touched, which importing `node:process` does.
+    void [process.stdin, process.stdout, process.stderr];
     known ??= await setTimeout(REPORTER_PAUSE).then(() => process.getActiveResourcesInfo());
   }
 

@@ -7,7 +7,7 @@ interface Observable {
 }
 
 /** As RxJS tells one of another copy. A Redis client has a `subscribe` too, but no `lift`. */
-function isObservable(value: unknown): value is Observable {
+export function isObservable(value: unknown): value is Observable {
   const candidate = value as { lift?: unknown; subscribe?: unknown } | null | undefined;
   return typeof candidate?.lift === 'function' && typeof candidate.subscribe === 'function';
 }

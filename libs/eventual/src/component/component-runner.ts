@@ -9,7 +9,7 @@ import type { RunOptions } from './runner.js';
 import { Execution, type Parent } from '../run/execution.js';
 import type { RunRegistry } from '../run/run-registry.js';
 import { ProduceCaller } from './produce-caller.js';
-import { Labels } from '../run/monitor/recorder.js';
+import { Labels } from '../run/monitor/labels.js';
 import type { Elements } from '../run/each.js';
 import { settingsOf, type Settings } from '../run/settings.js';
 import type { Setup, Use } from '../run/setup.js';
@@ -28,6 +28,7 @@ export class ComponentRunner implements Setup<Execution> {
   private readonly entryPlans = new Map<string, Plan>();
   /** For each of those plans, the inputs that its entry point can never need. */
   private readonly unreached = new Map<Plan, ReadonlySet<Node>>();
+  private elementPlan: Plan | undefined;
   private wholePlan: Plan | undefined;
   private readonly children = new Map<Node, ComponentRunner>();
 
@@ -96,9 +97,10 @@ export class ComponentRunner implements Setup<Execution> {
   /** The graph of an `each` has one input, the item, and one entry point. */
   elements(parent: Parent): Elements {
     const runner = this.runnerBelow(parent);
-    const [entryPoint] = runner.graph.entryPoints.keys();
-    const plan = runner.planFor(entryPoint);
-    const [itemSlot, goal] = plan.roots;
+    const plan = (runner.elementPlan ??= runner.compileEntry(
+      [...runner.graph.entryPoints.keys()][0],
+    ));
+    const { 0: itemSlot, 1: goal } = plan.roots;
     return {
       goal,
       open(item) {

@@ -52,7 +52,7 @@ function readMethod(
     awaits: isEffect ? completionOf : hasElements ? withElementsAwaited : undefined,
     policies,
     exposed: declared.exposed,
-    problems: [...reader.problems, ...checkPolicies(name, policies)],
+    problems: [...reader.problems, ...checkPolicies(name, policies, lifetime === 'boot')],
   };
 }
 

@@ -16,6 +16,7 @@ const budgets = new PerMethod(() => new Budget());
 
 export const hedge: Policy<HedgePolicy, HedgePolicy> = {
   rule: objectOf<HedgePolicy>('{ after: 50 }', { after: required(PAUSE), budget: SHARE_OF_CALLS }),
+  componentsOnly: true,
   describe: ({ after, budget }) => ({ after, budget }),
   label: ({ after }) => `hedge after ${after} ms`,
   wrap: (policy, inner) => (call, receiver) =>

@@ -6,6 +6,8 @@ import type { Rule } from './rules.js';
 /** One row of the table of policies: all that the library knows of one option of a method. */
 export interface Policy<Setting, Description, Around extends Call = Call> {
   readonly rule: Rule;
+  /** Set if it is about the calls of many runs, and so means nothing at boot. */
+  readonly componentsOnly?: true;
   /** The setting as plain data that survives JSON. */
   describe(setting: Setting): Description;
   /** A few words for drawings and `eventual plan`. */

@@ -75,9 +75,15 @@ export function labelPolicies(policies: Policies): string[] {
 }
 
 /** A misspelt policy would silently not apply, so unknown names are problems too. */
-export function checkPolicies(where: string, policies: Policies): ProblemDraft[] {
+export function checkPolicies(where: string, policies: Policies, atBoot = false): ProblemDraft[] {
+  // One that is for components is not offered at boot, and its use there has a message of its own.
+  const known = ROWS.filter(([name, row]) => !(atBoot && row.componentsOnly) || name in policies);
   const unknown = [
-    ...unknownOptions(where, policies, Object.keys(TABLE)),
+    ...unknownOptions(
+      where,
+      policies,
+      known.map(([name]) => name),
+    ),
     ...rowsOf(policies).flatMap(({ name, row: { rule }, setting }) =>
       rule.fields && isRecord(setting)
         ? unknownOptions(`The ${name} of ${where}`, setting, Object.keys(rule.fields))

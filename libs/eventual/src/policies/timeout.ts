@@ -1,6 +1,5 @@
-import type { Call, Policy, Receiver, Stage } from './policy.js';
+import type { Call, Policy, Receiver, Stage, Task } from './policy.js';
 import { TIME_LIMIT } from './rules.js';
-import { Wrapper } from './wrapper.js';
 
 export const timeout: Policy<number, number> = {
   rule: TIME_LIMIT,
@@ -10,42 +9,49 @@ export const timeout: Policy<number, number> = {
 };
 
 /** Fails an attempt that takes too long. The wait for a place under `concurrency` does not count. */
-class Timed extends Wrapper {
+class Timed implements Task, Receiver {
+  private readonly attempt: Task;
   private timer: NodeJS.Timeout | undefined;
+  private cancelled = false;
 
   constructor(
     private readonly limit: number,
     inner: Stage,
-    call: Call,
-    receiver: Receiver,
+    private readonly call: Call,
+    private readonly receiver: Receiver,
   ) {
-    super(inner, call, receiver);
+    this.attempt = inner(call, this);
   }
 
-  override began(): void {
+  start(): void {
+    if (!this.cancelled) this.attempt.start();
+  }
+
+  began(): void {
     this.timer ??= setTimeout(() => this.expire(), this.limit);
-    super.began();
+    this.receiver.began();
   }
 
-  override succeeded(value: unknown): void {
+  succeeded(value: unknown): void {
     clearTimeout(this.timer);
-    super.succeeded(value);
+    this.receiver.succeeded(value);
   }
 
-  override failed(error: unknown): void {
+  failed(error: unknown): void {
     clearTimeout(this.timer);
-    super.failed(error);
+    this.receiver.failed(error);
   }
 
-  override cancel(reason: unknown): void {
+  cancel(reason: unknown): void {
     clearTimeout(this.timer);
-    super.cancel(reason);
+    this.cancelled = true;
+    this.attempt.cancel(reason);
   }
 
   private expire(): void {
     const error = this.call.timedOut(this.limit);
-    this.cancelInner(error);
+    this.attempt.cancel(error);
     // A listener of the attempt's signal may have closed the run.
-    if (!this.cancelled) super.failed(error);
+    if (!this.cancelled) this.receiver.failed(error);
   }
 }

@@ -58,7 +58,7 @@ export class EachCall implements OpenCall {
         new TypeError(`The list of ${node.name} is ${given}, and must be an array.`),
       );
     }
-    this.results = Array.from(list as unknown[]);
+    this.results = [...(list as unknown[])];
     this.openMore();
   }
 
@@ -88,8 +88,9 @@ export class EachCall implements OpenCall {
   private record(at: number, result: unknown): void {
     this.results[at] = result;
     this.open[at] = undefined;
-    this.finished++;
-    this.openMore();
+    // With every element open, only the last to finish has anything left to do.
+    const { length } = this.results;
+    if (++this.finished === length || this.open.length < length) this.openMore();
   }
 
   /** An element of sync methods finishes from inside `request`; only the outermost call loops. */

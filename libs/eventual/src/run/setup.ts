@@ -1,6 +1,6 @@
 import type { RunPolicies } from '../graph/run-options.js';
 import type { Elements } from './each.js';
-import type { Labels } from './monitor/recorder.js';
+import type { Labels } from './monitor/labels.js';
 import type { ParentLink } from './parent-link.js';
 import type { RunRegistry } from './run-registry.js';
 import type { Settings } from './settings.js';

@@ -24,6 +24,7 @@ export const batch: Policy<BatchPolicy, BatchDescription, OwnCall> = {
     maxWait: PAUSE,
     missing: FUNCTION,
   }),
+  componentsOnly: true,
   describe: ({ shared, maxSize, maxWait }) => ({
     shared,
     maxSize: maxSize === Infinity ? null : maxSize,

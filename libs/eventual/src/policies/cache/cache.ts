@@ -30,6 +30,7 @@ export const cache: Policy<CachePolicy, CacheDescription, OwnCall> = {
     }),
     max: COUNT,
   }),
+  componentsOnly: true,
   describe: ({ ttl, max }) => ({
     ttl: ttl === Infinity ? null : ttl,
     max: max === Infinity ? null : max,

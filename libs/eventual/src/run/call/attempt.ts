@@ -32,8 +32,9 @@ export interface Attempted {
   readonly isNeeded: boolean;
   /** Whether it has been cancelled, or has its result. */
   readonly isOver: boolean;
-  /** Tells the monitors of an attempt, and returns the function that calls the method for it. */
-  prepare(caller: Caller, number: number, permit: Permit | undefined): () => unknown;
+  /** Tells the monitors of an attempt. Returns what to wrap the method's call in, if anything. */
+  announce(number: number): ((task: () => unknown) => unknown) | undefined;
+  apply(caller: Caller, permit: Permit | undefined): unknown;
   describe(number: number): CallInfo;
   /** From now until `cameBack`, the values that the method is given must not be disposed. */
   wentOut(): void;
@@ -84,10 +85,8 @@ export class Attempt implements Task, Caller, Executed {
     if (this.substitute) return this.perform(this.substitute);
     if (!call.isNeeded) return void (this.phase = 'parked');
     const { site } = call;
-    if (!site || !call.isMethod) return this.begin(site && new Permit(site, undefined));
-    this.phase = 'queued';
-    call.waits?.queued();
-    this.claim = site[0].limiter!.acquire(site, (place) => this.granted(site, place));
+    if (site && call.isMethod) this.queue(site);
+    else this.begin(site && new Permit(site, undefined));
   }
 
   /** Starts an attempt that was parked because nothing wanted its result at the time. */
@@ -135,6 +134,12 @@ export class Attempt implements Task, Caller, Executed {
     return true;
   }
 
+  private queue(site: Site<PermitRun>): void {
+    this.phase = 'queued';
+    this.call.waits?.queued();
+    this.claim = site[0].limiter!.acquire(site, (place) => this.granted(site, place));
+  }
+
   private granted(site: Site<PermitRun>, place: Place): void {
     if (this.ended || !this.call.isNeeded) {
       this.phase = 'parked';
@@ -148,11 +153,22 @@ export class Attempt implements Task, Caller, Executed {
     const { call, number } = this;
     this.phase = 'running';
     this.permit = permit;
-    const method = call.prepare(this, number, permit);
+    const around = call.announce(number);
     // A monitor may have closed the run.
     if (this.ended) return;
     this.receiver.began();
     const executor = call.isMethod ? call.executor : undefined;
+    if (executor || around) this.performWrapped(executor, around);
+    else this.perform(undefined);
+  }
+
+  private performWrapped(
+    executor: Executor | undefined,
+    around: ReturnType<Attempted['announce']>,
+  ): void {
+    const { call, number } = this;
+    const bare = (): unknown => call.apply(this, this.permit);
+    const method = around ? () => around(bare) : bare;
     if (!executor) return this.perform(method);
     this.phase = 'withExecutor';
     const task = (): unknown => ((this.phase = 'running'), method());
@@ -166,11 +182,12 @@ export class Attempt implements Task, Caller, Executed {
     this.call.cameBack();
   }
 
-  private perform(task: () => unknown): void {
+  /** With no `task` it calls the method as it is, which spares the common case a closure. */
+  private perform(task: (() => unknown) | undefined): void {
     this.call.wentOut();
     let result: unknown;
     try {
-      result = task();
+      result = task ? task() : this.call.apply(this, this.permit);
       if (isThenable(result)) {
         Promise.resolve(result).then(
           (value) => this.returned(value),

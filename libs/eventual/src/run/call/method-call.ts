@@ -179,12 +179,8 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
     return this.awaitResult(step.invoker.call(run.slots.values, args), caller);
   }
 
-  prepare(caller: Caller, number: number, permit: Permit | undefined): () => unknown {
-    const { run, trace } = this;
-    const method = (): unknown => this.apply(caller, permit);
-    if (!trace) return method;
-    const started = run.recorder!.started(trace, number);
-    return () => run.recorder!.around(method, started);
+  announce(number: number): ((task: () => unknown) => unknown) | undefined {
+    return this.trace && this.run.recorder!.announce(this.trace, number);
   }
 
   describe(attempt: number): CallInfo {
@@ -213,7 +209,7 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
     if (this.trace) this.run.recorder!.failed(this.trace, error, true);
   }
 
-  private apply(caller: Caller, permit: Permit | undefined): unknown {
+  apply(caller: Caller, permit: Permit | undefined): unknown {
     if (!permit || !this.run.parent || !this.mayReceiveHandle())
       return this.applyWith(undefined, caller);
     // A child's method may have been passed its parent's handle, or the promise of a call of one.

@@ -16,16 +16,18 @@ export class DisposalOrder {
 
   constructor(
     private readonly plan: Plan,
+    /** For the slots that may have something to dispose: values, or children. */
     private readonly onReached: (slot: number) => void,
   ) {
     this.users = plan.users.slice();
-    this.holds = plan.users.map(() => 0);
+    this.holds = plan.users.slice().fill(0);
   }
 
   begin(): void {
     if (this.begun) return;
     this.begun = true;
-    this.users.forEach((count, slot) => count === 0 && this.due.push(slot));
+    const { users } = this;
+    for (let slot = 0; slot < users.length; slot++) if (users[slot] === 0) this.due.push(slot);
     this.sweep();
   }
 
@@ -45,10 +47,20 @@ export class DisposalOrder {
 
   release(slot: number): void {
     if (--this.holds[slot] > 0 || this.users[slot] !== REACHED) return;
-    const { waitsFor, deferred } = this.plan.steps[slot];
-    for (const used of waitsFor) if (--this.users[used] === 0) this.due.push(used);
-    for (const used of deferred) if (--this.users[used] === 0) this.due.push(used);
+    this.letGoOfNeeds(slot);
     this.sweep();
+  }
+
+  private letGoOfNeeds(slot: number): void {
+    const { waitsFor, deferred } = this.plan.steps[slot];
+    this.letGo(waitsFor);
+    this.letGo(deferred);
+  }
+
+  private letGo(slots: readonly number[]): void {
+    for (let at = 0; at < slots.length; at++) {
+      if (--this.users[slots[at]] === 0) this.due.push(slots[at]);
+    }
   }
 
   private sweep(): void {
@@ -56,9 +68,13 @@ export class DisposalOrder {
     this.sweeping = true;
     for (let slot = this.due.pop(); slot !== undefined; slot = this.due.pop()) {
       this.users[slot] = REACHED;
-      this.hold(slot);
-      this.onReached(slot);
-      this.release(slot);
+      const { disposes, node } = this.plan.steps[slot];
+      if (disposes || node.kind === 'subcomponent') {
+        this.hold(slot);
+        this.onReached(slot);
+        this.holds[slot]--;
+      }
+      if (this.holds[slot] === 0) this.letGoOfNeeds(slot);
     }
     this.sweeping = false;
   }

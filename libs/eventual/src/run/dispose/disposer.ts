@@ -1,4 +1,5 @@
-import { completionOf } from '../../async/observable.js';
+import { AsyncContext } from '../../async/context.js';
+import { completionOf, isObservable } from '../../async/observable.js';
 import { isThenable } from '../../async/thenable.js';
 import { EventualDisposalError, EventualTimeoutError } from '../../errors/errors.js';
 import type { Step } from '../../graph/plan.js';
@@ -6,6 +7,7 @@ import { callDisposer, type Outcome } from '../../policies/dispose.js';
 import type { Recorder, Trace } from '../monitor/recorder.js';
 import type { RunRegistry } from '../run-registry.js';
 import type { Settings } from '../settings.js';
+import type { Watched } from './watchdog.js';
 
 /** A value whose method has a `dispose` policy. */
 export interface Made {
@@ -23,63 +25,108 @@ export interface DisposingRun {
   disposerEnded(): void;
 }
 
-type Done = (failure?: { readonly error: unknown }) => void;
+export interface Failure {
+  readonly error: unknown;
+}
 
-/** Runs the disposer and then `done`, at once if the disposer is sync. It never throws. */
-export function dispose(run: DisposingRun, made: Made, outcome: Outcome, done: Done): void {
-  const { step, value, trace } = made;
-  const { name } = step.node;
-  const since = trace ? performance.now() : 0;
-  let controller: AbortController | undefined;
-  let result: unknown;
-  try {
-    result = completionOf(
-      callDisposer(step.policies.dispose!, name, value, outcome),
-      () => (controller ??= new AbortController()).signal,
-    );
-  } catch (error) {
-    return finish({ error });
+/** Whoever has a value disposed. */
+export interface DisposalOwner {
+  /** Where it goes on if the disposer hangs. The timers of many runs are set together. */
+  readonly context: AsyncContext;
+  disposed(made: Made, failure: Failure | undefined): void;
+}
+
+/** One call of a disposer, with its time limit. */
+export class Disposal implements Watched {
+  older: Watched | undefined;
+  newer: Watched | undefined;
+  private readonly since: number;
+  private context: AsyncContext | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  /** Unsubscribes from an Observable that takes too long. */
+  private controller: AbortController | undefined;
+  private hung: Error | undefined;
+
+  constructor(
+    private readonly run: DisposingRun,
+    private readonly made: Made,
+    private readonly owner: DisposalOwner,
+  ) {
+    this.since = made.trace ? performance.now() : 0;
   }
-  if (!isThenable(result)) return finish();
 
-  run.disposerBegan();
-  let hung: Error | undefined;
-  const { disposerTimeout: limit, onHungDisposer } = run.settings;
-  const watch = run.registry.watchdog.watch(limit, () => {
-    hung = new EventualTimeoutError(`The disposer of ${name}`, limit, [], []);
-    (controller ??= new AbortController()).abort(hung);
-    if (trace) run.recorder!.disposed(trace, since, true, hung);
-    onHungDisposer?.(name);
-    done(onHungDisposer ? undefined : { error: hung });
-    run.disposerEnded();
-  });
-  const settled: Done = (failure) => {
-    watch.clear();
-    if (!hung) {
-      finish(failure);
-      run.disposerEnded();
-    } else if (failure && failure.error !== hung) {
-      logFailure(run, step, failure.error);
+  /** Runs the disposer and then tells the owner, at once if the disposer is sync. It never throws. */
+  start(outcome: Outcome): void {
+    const { step, value } = this.made;
+    let result: unknown;
+    try {
+      result = callDisposer(step.policies.dispose!, step.node.name, value, outcome);
+    } catch (error) {
+      return this.finish({ error });
     }
-  };
-  result.then(
-    () => settled(),
-    (error) => settled({ error }),
-  );
+    if (!isThenable(result) && !isObservable(result)) return this.finish(undefined);
+    this.context = this.owner.context;
+    this.run.disposerBegan();
+    this.run.registry.watchdog.watch(this);
+    this.await(result);
+  }
 
-  function finish(failure?: { readonly error: unknown }): void {
-    if (trace) run.recorder!.disposed(trace, since, failure !== undefined, failure?.error);
-    done(failure);
+  arm(): void {
+    const limit = this.run.settings.disposerTimeout;
+    this.timer = this.context!.run(() => setTimeout(() => this.giveUp(limit), limit));
+  }
+
+  private await(result: unknown): void {
+    Promise.resolve(isObservable(result) ? this.subscribe(result) : result).then(
+      (value) => (isObservable(value) ? this.await(value) : this.settled(undefined)),
+      (error: unknown) => this.settled({ error }),
+    );
+  }
+
+  private subscribe(source: unknown): unknown {
+    return completionOf(source, () => (this.controller ??= new AbortController()).signal);
+  }
+
+  private settled(failure: Failure | undefined): void {
+    const { run, hung } = this;
+    if (hung) {
+      if (failure && failure.error !== hung) logFailure(run, this.made.step, failure.error);
+      return;
+    }
+    if (this.timer) clearTimeout(this.timer);
+    else run.registry.watchdog.forget(this);
+    this.finish(failure);
+    run.disposerEnded();
+  }
+
+  private giveUp(limit: number): void {
+    const { run, made } = this;
+    const { name } = made.step.node;
+    const { onHungDisposer } = run.settings;
+    const error = (this.hung = new EventualTimeoutError(`The disposer of ${name}`, limit, [], []));
+    (this.controller ??= new AbortController()).abort(error);
+    if (made.trace) run.recorder!.disposed(made.trace, this.since, true, error);
+    onHungDisposer?.(name);
+    this.owner.disposed(made, onHungDisposer ? undefined : { error });
+    run.disposerEnded();
+  }
+
+  private finish(failure: Failure | undefined): void {
+    const { run, made, since } = this;
+    if (made.trace)
+      run.recorder!.disposed(made.trace, since, failure !== undefined, failure?.error);
+    this.owner.disposed(made, failure);
   }
 }
 
 /** Disposes a value that came too late for anyone to receive it. */
 export function disposeLate(run: DisposingRun, made: Made, done: () => void): void {
   if (!made.step.disposes) return done();
-  dispose(run, made, 'cancelled', (failure) => {
+  const disposed = (_: Made, failure: Failure | undefined): void => {
     if (failure) logFailure(run, made.step, failure.error);
     done();
-  });
+  };
+  new Disposal(run, made, { context: new AsyncContext(), disposed }).start('cancelled');
 }
 
 function logFailure({ registry }: DisposingRun, step: Step, error: unknown): void {

@@ -1,3 +1,4 @@
+import { AsyncContext } from '../../async/context.js';
 import type { Linked, List } from '../../async/list.js';
 import { listing } from '../../errors/listing.js';
 import { withAllUsers } from '../../graph/plan.js';
@@ -5,7 +6,13 @@ import type { Outcome } from '../../policies/dispose.js';
 import type { Slots } from '../scheduler.js';
 import { Closers, type OnClosed } from './closers.js';
 import { DisposalOrder } from './disposal-order.js';
-import { dispose, type DisposingRun, type Made } from './disposer.js';
+import {
+  Disposal,
+  type DisposalOwner,
+  type DisposingRun,
+  type Failure,
+  type Made,
+} from './disposer.js';
 import { familyOf, giveLastChance, runningSteps } from './last-chance.js';
 import { isReference, LentValues, type Borrowing } from './lent-values.js';
 
@@ -44,7 +51,7 @@ export interface ClosedRun extends DisposingRun, Linked<ClosedRun> {
  * `disposing` until the last value is gone, `lingering` until the last method and child are, and
  * then `released`, which lets go of the parent and of the run's dependencies.
  */
-export class Teardown {
+export class Teardown implements DisposalOwner {
   private stage: 'new' | 'disposing' | 'lingering' | 'released' = 'new';
   private readonly order: DisposalOrder;
   private readonly closers: Closers;
@@ -62,6 +69,7 @@ export class Teardown {
   private childrenHadValues = false;
   private grace: NodeJS.Timeout | undefined;
   private expired = false;
+  private captured: AsyncContext | undefined;
   private lastChance: 'due' | 'running' | 'over' = 'due';
 
   constructor(
@@ -77,8 +85,8 @@ export class Teardown {
     for (const each of made) (this.made[each.step.slot] ??= []).push(each);
     this.undisposed = made.length;
     this.gated = run.givesOutValues && run.parent?.run.outcome !== undefined;
-    for (const slot of slots.runningSlots()) this.order.hold(slot);
-    for (const child of childrenOf(run)) this.order.hold(child.parent!.anchor);
+    if (slots.running > 0) for (const slot of slots.runningSlots()) this.order.hold(slot);
+    if (run.children) for (const child of childrenOf(run)) this.order.hold(child.parent!.anchor);
     registry.teardownBegan(slots.running > 0);
   }
 
@@ -95,6 +103,17 @@ export class Teardown {
 
   join(onClosed: OnClosed): void {
     this.closers.join(onClosed);
+  }
+
+  get context(): AsyncContext {
+    return (this.captured ??= new AsyncContext());
+  }
+
+  disposed({ step }: Made, failure: Failure | undefined): void {
+    if (failure) this.closers.record(step.node.name, failure.error);
+    this.undisposed--;
+    this.order.release(step.slot);
+    this.done();
   }
 
   methodCameBack(slot: number): void {
@@ -209,15 +228,10 @@ export class Teardown {
     }
     const values = this.made[slot];
     if (!values) return;
-    for (const made of values.reverse()) {
+    for (let made = values.pop(); made; made = values.pop()) {
       this.busy++;
       this.order.hold(slot);
-      dispose(run, made, this.outcome, (failure) => {
-        if (failure) this.closers.record(made.step.node.name, failure.error);
-        this.undisposed--;
-        this.order.release(slot);
-        this.done();
-      });
+      new Disposal(run, made, this).start(this.outcome);
     }
   }
 

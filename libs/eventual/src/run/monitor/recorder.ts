@@ -11,8 +11,6 @@ import type { RunFact, RunInfo, WaitFact } from './events.js';
 import { Info, type Labels } from './labels.js';
 import { isThenable } from '../../async/thenable.js';
 
-export { Labels } from './labels.js';
-
 type Started = Extract<EventualEvent, { type: 'method.started' }>;
 
 /** Who hears of a run. */
@@ -159,6 +157,15 @@ export class Recorder {
     };
     this.emit(event);
     return event;
+  }
+
+  /** Tells of an attempt. Returns what to wrap it in, if any monitor has an `around`. */
+  announce(trace: Trace, attempt: number): ((task: () => unknown) => unknown) | undefined {
+    const started = this.started(trace, attempt);
+    for (const monitor of this.audience.monitors) {
+      if (monitor.around) return (task) => this.around(task, started);
+    }
+    return undefined;
   }
 
   /** Runs `task` inside every monitor's `around`, and exactly once whatever those do. */

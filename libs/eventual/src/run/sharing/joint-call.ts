@@ -98,14 +98,16 @@ export class JointMethodCall implements JointCall, Attempted {
     this.report((recorder, trace) => recorder.detail(trace, fact));
   }
 
-  prepare(caller: Caller): () => unknown {
+  /** Each caller has told its own monitors that it has started. */
+  announce(): ((task: () => unknown) => unknown) | undefined {
+    return this.options.acrossRuns ? undefined : (task) => this.origin.around(task);
+  }
+
+  apply(caller: Caller): unknown {
     const { origin, options } = this;
-    const method = (): unknown => {
-      // A copy for each attempt, as the method may sort its keys or use them up.
-      const result = origin.applyWith(options.keys?.slice(), caller);
-      return options.awaits ? options.awaits(result, () => !caller.ended) : result;
-    };
-    return options.acrossRuns ? method : () => origin.around(method);
+    // A copy for each attempt, as the method may sort its keys or use them up.
+    const result = origin.applyWith(options.keys?.slice(), caller);
+    return options.awaits ? options.awaits(result, () => !caller.ended) : result;
   }
 
   describe(attempt: number): CallInfo {
