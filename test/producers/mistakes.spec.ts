@@ -144,7 +144,7 @@ it('gives a remedy that fits a cycle through an injected field', async () => {
     "(cycle) Setup.pool needs its own result:
       Setup.pool is a method of an instance of Setup
       Setup needs pool from Setup.pool
-    Fix: Stop injecting that need into an instance of Setup, and list it in the methods that use it."
+    Fix: Take the need out of the fields of an instance of Setup, and list it in the methods that use it."
   `);
 });
 

@@ -196,7 +196,7 @@ describe('a cycle through Nest', () => {
       "(cycle) Infra.a needs its own result:
         Infra.a is a method of Infra
         Infra needs a from Infra.a
-      Fix: Stop injecting that need into Infra, and list it in the methods that use it."
+      Fix: Take the need out of the constructor of Infra, and list it in the methods that use it."
     `);
   });
 
