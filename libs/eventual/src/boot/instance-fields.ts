@@ -85,6 +85,7 @@ function filling(
     name,
     key,
     needs: fields.map(askOf),
+    fillsFields: true,
     problems: fields.flatMap(({ problems }) => problems),
     compute(values) {
       fields.forEach((field, at) => fill(instance, field, values[at]));

@@ -36,6 +36,8 @@ export interface Binding {
   readonly awaits?: (result: unknown, signal: () => AbortSignal) => unknown;
   readonly policies?: Policies;
   readonly exposed?: boolean;
+  /** Set if its needs go into the fields of an instance that was given ready-made. */
+  readonly fillsFields?: true;
   /** For an input, or an entry point of a dependency: whether its value may be absent. */
   readonly optional?: boolean;
   /** For the own binding of an `input()`: where a request has it. Only `nest` looks inside. */

@@ -121,8 +121,7 @@ export function cycle(nodes: readonly Node[]): ProblemDraft {
     hops.splice(MOST_HOPS / 2, hidden, `… ${hidden} more hops …`);
   }
   const owner = edges.find(([node, next]) => node.owner === next)?.[1];
-  // An instance that was given ready-made is injected through its fields alone.
-  const place = owner?.binding && 'instance' in owner.binding ? 'fields' : 'constructor';
+  const place = owner?.binding?.fillsFields ? 'fields' : 'constructor';
   const remedy = owner
     ? `Take the need out of the ${place} of ${owner.keyName}, and list it in the methods that use it.`
     : 'Remove one of these needs, or move what they share into a method of its own.';
