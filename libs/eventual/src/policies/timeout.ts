@@ -33,8 +33,9 @@ class Timed implements Task, Receiver {
   }
 
   succeeded(value: unknown): void {
-    clearTimeout(this.timer);
     this.receiver.succeeded(value);
+    // Only now that the dependants have set theirs: Node rebuilds its list of timers if it empties.
+    clearTimeout(this.timer);
   }
 
   failed(error: unknown): void {

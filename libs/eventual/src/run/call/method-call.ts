@@ -46,7 +46,6 @@ export type CallingRun = HandleRun &
 export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
   older: OpenCall | undefined;
   newer: OpenCall | undefined;
-  readonly mayRepeat = true;
   isOver = false;
   private attempts = 0;
   private task: Task | undefined;
@@ -66,6 +65,10 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
 
   get method(): object {
     return this.run.registry.methods.profileOf(this.step.node).method;
+  }
+
+  get mayRepeat(): boolean {
+    return true;
   }
 
   get isMethod(): boolean {
@@ -172,11 +175,11 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
   /** For a joint call. `keys` take the place of the value of the `batched` need. */
   applyWith(keys: readonly unknown[] | undefined, caller: Caller): unknown {
     const { run, step } = this;
-    if (step.isPlain && !keys)
-      return this.awaitResult(step.invoker.callPlain(run.slots.values), caller);
-    const args = step.args.map((arg) => makeArgument(run, step, arg, caller));
-    if (keys) args[run.registry.methods.profileOf(step.node).batchedAt] = keys;
-    return this.awaitResult(step.invoker.call(run.slots.values, args), caller);
+    const result =
+      step.isPlain && !keys
+        ? step.invoker.callPlain(run.slots.values)
+        : step.invoker.call(run.slots.values, this.argumentsFor(caller, keys));
+    return step.node.binding?.awaits ? this.awaitResult(result, caller) : result;
   }
 
   announce(number: number): ((task: () => unknown) => unknown) | undefined {
@@ -210,14 +213,24 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
   }
 
   apply(caller: Caller, permit: Permit | undefined): unknown {
-    if (!permit || !this.run.parent || !this.mayReceiveHandle())
-      return this.applyWith(undefined, caller);
-    // A child's method may have been passed its parent's handle, or the promise of a call of one.
+    const mayWaitUnseen = permit && this.run.parent && this.mayReceiveHandle();
+    return mayWaitUnseen ? this.applyWatched(caller, permit) : this.applyWith(undefined, caller);
+  }
+
+  /** A child's method may have been passed its parent's handle, or the promise of a call of one. */
+  private applyWatched(caller: Caller, permit: Permit): unknown {
     for (const arg of this.step.args) {
       const value = arg.form === 'value' ? this.run.slots.values[arg.of] : undefined;
       if (isPromise(value)) permit.during('child', () => value).catch(ignore);
     }
     return permit.identify(() => this.applyWith(undefined, caller));
+  }
+
+  private argumentsFor(caller: Caller, keys: readonly unknown[] | undefined): unknown[] {
+    const { run, step } = this;
+    const args = step.args.map((arg) => makeArgument(run, step, arg, caller));
+    if (keys) args[run.registry.methods.profileOf(step.node).batchedAt] = keys;
+    return args;
   }
 
   private awaitResult(result: unknown, caller: Caller): unknown {

@@ -64,7 +64,8 @@ export class Disposal implements Watched {
     } catch (error) {
       return this.finish({ error });
     }
-    if (!isThenable(result) && !isObservable(result)) return this.finish(undefined);
+    if (isObservable(result)) result = this.subscribe(result);
+    if (!isThenable(result)) return this.finish(undefined);
     this.context = this.owner.context;
     this.run.disposerBegan();
     this.run.registry.watchdog.watch(this);
@@ -77,8 +78,9 @@ export class Disposal implements Watched {
   }
 
   private await(result: unknown): void {
-    Promise.resolve(isObservable(result) ? this.subscribe(result) : result).then(
-      (value) => (isObservable(value) ? this.await(value) : this.settled(undefined)),
+    Promise.resolve(result).then(
+      (value) =>
+        isObservable(value) ? this.await(this.subscribe(value)) : this.settled(undefined),
       (error: unknown) => this.settled({ error }),
     );
   }

@@ -82,7 +82,11 @@ export class Teardown implements DisposalOwner {
     this.order = new DisposalOrder(slots.plan, (slot) => this.disposeSlot(slot));
     this.closers = new Closers(onClosed, registry);
     this.made = new Array<Made[]>(slots.states.length);
-    for (const each of made) (this.made[each.step.slot] ??= []).push(each);
+    for (const each of made) {
+      const { slot } = each.step;
+      if (this.made[slot]) this.made[slot].push(each);
+      else this.made[slot] = [each];
+    }
     this.undisposed = made.length;
     this.gated = run.givesOutValues && run.parent?.run.outcome !== undefined;
     if (slots.running > 0) for (const slot of slots.runningSlots()) this.order.hold(slot);
