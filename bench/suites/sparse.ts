@@ -1,5 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { EventEmitter } from 'node:events';
+import { Socket } from 'node:net';
 import { build, componentFor, type BenchComponent } from '../contenders/eventual.js';
 import { figure, median, printTable, ratio, timeEach, type Task } from '../measure.js';
 import { expected, methodsClass, range, type Shape } from '../shapes.js';
@@ -16,6 +17,8 @@ const extras = { entryPoints: { route: 2 } };
 const small = await build(componentFor(THREE, methodsClass(THREE), extras));
 const large = await build(componentFor(THOUSAND, methodsClass(THOUSAND), extras));
 
+const socket = new Socket();
+
 const ways: Record<string, (component: BenchComponent) => Task> = {
   '`produce()`': (component) => () => component.produce('route'),
   '`start()`, `get()`, `close()`': (component) => async () => {
@@ -25,10 +28,15 @@ const ways: Record<string, (component: BenchComponent) => Task> = {
     return result;
   },
   "A request's run, without the HTTP around it": (component) => async () => {
-    const response = Object.assign(new EventEmitter(), { writableEnded: true, statusCode: 200 });
+    const response = Object.assign(new EventEmitter(), {
+      socket,
+      writableEnded: false,
+      statusCode: 200,
+    });
     const args = [{}, response];
     const context = { getType: () => 'http', getArgByIndex: (at: number) => args[at] };
     const result = await component.forContext(context as unknown as ExecutionContext).get('route');
+    response.writableEnded = true;
     response.emit('close');
     return result;
   },

@@ -9,8 +9,8 @@ import type { Waiter } from './waiters.js';
 
 /** The child run of one element. */
 export interface ElementRun {
-  /** Set if it has closed with something to dispose or to wait for. */
-  readonly teardown: object | undefined;
+  /** Whether closing it would leave anything to dispose or to wait for. */
+  readonly needsTeardown: boolean;
   produce(slot: number, waiter: Waiter): void;
   close(outcome: Outcome, reason: unknown, onClosed: OnClosed | undefined): void;
 }
@@ -138,13 +138,19 @@ class Element implements Waiter {
     private readonly run: ElementRun,
   ) {}
 
-  /** A failed disposer may be a failed commit, so the value must not pass for a success. */
   resolve(value: unknown): void {
     const { each, at, run } = this;
-    run.close('succeeded', undefined, (failure) => {
-      if (!run.teardown) return each.succeeded(at, value);
-      within(each.context, () => (failure ? each.failed(at, failure) : each.succeeded(at, value)));
-    });
+    if (run.needsTeardown) return this.resolveAfterDisposers(value);
+    run.close('succeeded', undefined, undefined);
+    each.succeeded(at, value);
+  }
+
+  /** A failed disposer may be a failed commit, so the value must not pass for a success. */
+  private resolveAfterDisposers(value: unknown): void {
+    const { each, at, run } = this;
+    run.close('succeeded', undefined, (failure) =>
+      within(each.context, () => (failure ? each.failed(at, failure) : each.succeeded(at, value))),
+    );
   }
 
   reject(error: unknown): void {

@@ -126,6 +126,13 @@ export class Execution {
     return this.pending > 0 ? 'cancelled' : 'succeeded';
   }
 
+  /** Whether closing it would leave anything to dispose or to wait for. */
+  get needsTeardown(): boolean {
+    return (
+      this.made !== undefined || this.scheduler.running > 0 || this.children?.isEmpty === false
+    );
+  }
+
   /** Whether its deadline has closed it. */
   get timedOut(): boolean {
     return this.deadline?.enforced ?? false;
@@ -375,7 +382,7 @@ export class Execution {
     if (!this.parent) registry.closed(this);
     this.deadline?.clear();
 
-    if (made || scheduler.running > 0 || this.children?.isEmpty === false) {
+    if (this.needsTeardown) {
       this.teardown = new Teardown(this, outcome, made ?? [], onClosed);
       this.made = undefined;
     }

@@ -305,18 +305,19 @@ export class Scheduler implements Slots {
     this.running++;
     try {
       result = step.invoker.callPlain(this.values);
-      if (isThenable(result)) {
-        // `Promise.resolve` returns a native promise as it is, and tames any other thenable.
-        Promise.resolve(result).then(
-          (value) => this.returned(step, value),
-          (error) => this.threw(step, error),
-        );
-        return;
-      }
+      if (isThenable(result)) return this.await(step, result);
     } catch (error) {
       return this.threw(step, error);
     }
     this.returned(step, result);
+  }
+
+  private await(step: Step, result: PromiseLike<unknown>): void {
+    // `Promise.resolve` returns a native promise as it is, and tames any other thenable.
+    Promise.resolve(result).then(
+      (value) => this.returned(step, value),
+      (error) => this.threw(step, error),
+    );
   }
 
   private returned(step: Step, value: unknown): void {
