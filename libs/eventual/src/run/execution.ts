@@ -13,6 +13,7 @@ import { Deadline } from './deadline.js';
 import { givenInputsOf, outlivesRun, progressOf, type Progress } from './diagnosis.js';
 import type { OnClosed } from './dispose/closers.js';
 import { disposeLate, type Made } from './dispose/disposer.js';
+import { Leases } from './dispose/leases.js';
 import { Teardown } from './dispose/teardown.js';
 import { EachCall } from './each.js';
 import { Limiter } from './limit/limiter.js';
@@ -57,8 +58,7 @@ export class Execution {
   /** How many entry points have been asked for and have not settled. */
   private pending = 0;
   private hasFailed = false;
-  /** How many users of the run's values, outside its graph, have not finished with them. */
-  private leases = 0;
+  private leases: Leases | undefined;
   private servedRequest: object | undefined;
   /** Why the run was aborted. */
   private reason: unknown;
@@ -112,7 +112,7 @@ export class Execution {
   }
 
   get isLeased(): boolean {
-    return this.leases > 0;
+    return this.leases?.isAnyOpen ?? false;
   }
 
   /** Whether it or an ancestor has closed. A closing parent reaches its children last. */
@@ -339,12 +339,7 @@ export class Execution {
 
   /** Keeps the run's values from disposal until the result is called, or the grace period ends. */
   lease(): () => void {
-    let ended = false;
-    this.leases++;
-    return () => {
-      if (!ended && --this.leases === 0) this.teardown?.leasesEnded();
-      ended = true;
-    };
+    return (this.leases ??= new Leases(this)).open();
   }
 
   onClose(action: () => void): Unlisten {

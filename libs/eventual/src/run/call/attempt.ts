@@ -34,7 +34,7 @@ export interface Attempted {
   readonly isOver: boolean;
   /** Tells the monitors of an attempt. Returns what to wrap the method's call in, if anything. */
   announce(number: number): ((task: () => unknown) => unknown) | undefined;
-  apply(caller: Caller, permit: Permit | undefined): unknown;
+  callMethod(caller: Caller, permit: Permit | undefined): unknown;
   describe(number: number): CallInfo;
   /** From now until `cameBack`, the values that the method is given must not be disposed. */
   wentOut(): void;
@@ -167,7 +167,7 @@ export class Attempt implements Task, Caller, Executed {
     around: ReturnType<Attempted['announce']>,
   ): void {
     const { call, number } = this;
-    const bare = (): unknown => call.apply(this, this.permit);
+    const bare = (): unknown => call.callMethod(this, this.permit);
     const method = around ? () => around(bare) : bare;
     if (!executor) return this.perform(method);
     this.phase = 'withExecutor';
@@ -187,7 +187,7 @@ export class Attempt implements Task, Caller, Executed {
     this.call.wentOut();
     let result: unknown;
     try {
-      result = task ? task() : this.call.apply(this, this.permit);
+      result = task ? task() : this.call.callMethod(this, this.permit);
       if (isThenable(result)) {
         Promise.resolve(result).then(
           (value) => this.returned(value),

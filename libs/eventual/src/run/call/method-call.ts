@@ -212,7 +212,7 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
     if (this.trace) this.run.recorder!.failed(this.trace, error, true);
   }
 
-  apply(caller: Caller, permit: Permit | undefined): unknown {
+  callMethod(caller: Caller, permit: Permit | undefined): unknown {
     const mayWaitUnseen = permit && this.run.parent && this.mayReceiveHandle();
     return mayWaitUnseen ? this.applyWatched(caller, permit) : this.applyWith(undefined, caller);
   }

@@ -103,7 +103,7 @@ export class JointMethodCall implements JointCall, Attempted {
     return this.options.acrossRuns ? undefined : (task) => this.origin.around(task);
   }
 
-  apply(caller: Caller): unknown {
+  callMethod(caller: Caller): unknown {
     const { origin, options } = this;
     // A copy for each attempt, as the method may sort its keys or use them up.
     const result = origin.applyWith(options.keys?.slice(), caller);
