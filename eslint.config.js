@@ -43,6 +43,23 @@ const importDirection = LAYERS.flatMap((row, depth) =>
   }),
 );
 
+/** For the code that every request runs. */
+const shortLivedFunctions = {
+  files: ['libs/eventual/src/{run,component,otel,nest/request/http}/**/*.ts'],
+  ignores: TESTS,
+  rules: {
+    'no-restricted-syntax': [
+      'error',
+      {
+        selector: 'AssignmentExpression[left.type="MemberExpression"] > :function.right',
+        message:
+          'V8 puts a function that is written straight into a property among its long-lived objects, ' +
+          'where it holds the request until a full collection. Put it in a const, and assign that.',
+      },
+    ],
+  },
+};
+
 export default defineConfig(
   { ignores: ['**/dist/', 'coverage/', '.tmp/', '.data/'] },
   js.configs.recommended,
@@ -70,4 +87,5 @@ export default defineConfig(
     },
   },
   importDirection,
+  shortLivedFunctions,
 );

@@ -58,7 +58,7 @@ class ServerTimingInterceptor implements NestInterceptor {
 function beforeHeaders(reply: Reply, entries: () => string[]): void {
   const raw = reply.raw ?? (reply as unknown as ServerResponse);
   const writeHead = raw.writeHead.bind(raw) as (...args: unknown[]) => ServerResponse;
-  raw.writeHead = (...args: unknown[]) => {
+  const withTimings = (...args: unknown[]): ServerResponse => {
     const ours = raw.headersSent ? [] : entries();
     if (ours.length > 0) {
       const value = [reply.getHeader(HEADER) ?? [], ours].flat().join(', ');
@@ -68,4 +68,5 @@ function beforeHeaders(reply: Reply, entries: () => string[]): void {
     }
     return writeHead(...args);
   };
+  raw.writeHead = withTimings;
 }

@@ -101,7 +101,8 @@ export class Causes {
   /** The same, and the node's value is what `ask` waits for. */
   awaits(node: Node, ask: Ask): void {
     ask.name = behindAliases(node).name;
-    ask.settlement = () => this.settlementOf(node);
+    const settlement: Ask['settlement'] = () => this.settlementOf(node);
+    ask.settlement = settlement;
     this.asks(node, ask);
   }
 

@@ -64,7 +64,8 @@ class WebBody implements StreamedBody {
       const releaseLock = reader.releaseLock.bind(reader);
       let isReleased = false;
       // `closed` rejects when the lock is released, too.
-      reader.releaseLock = () => ((isReleased = true), releaseLock());
+      const watchedRelease = (): void => ((isReleased = true), releaseLock());
+      reader.releaseLock = watchedRelease;
       this.reading = reader.closed.catch(() => (this.brokeOff = !isReleased));
       this.watchCancel(reader);
       return reader;
@@ -85,11 +86,12 @@ class WebBody implements StreamedBody {
 
   private watchCancel(target: Pick<Reader, 'cancel'>): void {
     const cancel = target.cancel.bind(target);
-    target.cancel = (reason?: unknown) => {
+    const watchedCancel = (reason?: unknown): Promise<void> => {
       const cancelling = cancel(reason);
       this.cancelling ??= cancelling;
       return cancelling;
     };
+    target.cancel = watchedCancel;
   }
 }
 

@@ -183,8 +183,9 @@ function onClose(this: Response): void {
 function watchPayloads(reply: Reply): void {
   const send = Reflect.get(reply, 'send');
   if (!send) return;
-  reply.send = (...args) => {
+  const watching = (...args: unknown[]): unknown => {
     reply.raw![EXCHANGE]?.replying(args[0]);
     return send.apply(reply, args);
   };
+  reply.send = watching;
 }

@@ -47,12 +47,13 @@ export class BodyLength {
 
   constructor(private readonly response: ServerResponse) {
     const write = Reflect.get(response, 'write') as Method;
-    response.write = (...args: unknown[]) => {
+    const counting = (...args: unknown[]): boolean => {
       const result = write.apply(response, args) as boolean;
       const encoding = typeof args[1] === 'string' ? (args[1] as BufferEncoding) : undefined;
       if (args[0]) this.written += Buffer.byteLength(args[0] as string | Buffer, encoding);
       return result;
     };
+    response.write = counting;
   }
 
   get isComplete(): boolean {
