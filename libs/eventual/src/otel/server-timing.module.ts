@@ -3,6 +3,7 @@ import { Module } from '@nestjs/common';
 import type { CallHandler, DynamicModule, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import type { Observable } from 'rxjs';
+import { beforeCall } from '../nest/request/http/watch-calls.js';
 import { requestRunsOf } from '../nest/request/transports.js';
 import { MONITOR } from '../nest/tokens.js';
 import { RunTimings } from './run-timings.js';
@@ -46,27 +47,22 @@ class ServerTimingInterceptor implements NestInterceptor {
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
     if (context.getType() === 'http' && this.when(context)) {
       const { members } = requestRunsOf(context, ServerTimingModule.name);
-      beforeHeaders(context.switchToHttp().getResponse(), () =>
-        this.timings.entries(members.flatMap(({ execution }) => execution.recorder?.run ?? [])),
-      );
+      const reply = context.switchToHttp().getResponse<Reply>();
+      // Every answer goes through `writeHead`: a filter's, a stream's, and one sent through `@Res()`.
+      beforeCall(reply.raw ?? (reply as unknown as ServerResponse), 'writeHead', (raw) => {
+        if (raw.headersSent) return;
+        const runs = members.flatMap(({ execution }) => execution.recorder?.run ?? []);
+        addEntries(reply, raw, this.timings.entries(runs));
+      });
     }
     return next.handle();
   }
 }
 
-/** Every answer goes through `writeHead`: a filter's, a stream's, and one sent through `@Res()`. */
-function beforeHeaders(reply: Reply, entries: () => string[]): void {
-  const raw = reply.raw ?? (reply as unknown as ServerResponse);
-  const writeHead = raw.writeHead.bind(raw) as (...args: unknown[]) => ServerResponse;
-  const withTimings = (...args: unknown[]): ServerResponse => {
-    const ours = raw.headersSent ? [] : entries();
-    if (ours.length > 0) {
-      const value = [reply.getHeader(HEADER) ?? [], ours].flat().join(', ');
-      // Fastify keeps headers of its own, which are among the arguments and would win.
-      reply.header(HEADER, value);
-      raw.setHeader(HEADER, value);
-    }
-    return writeHead(...args);
-  };
-  raw.writeHead = withTimings;
+function addEntries(reply: Reply, raw: ServerResponse, entries: string[]): void {
+  if (entries.length === 0) return;
+  const value = [reply.getHeader(HEADER) ?? [], entries].flat().join(', ');
+  // Fastify keeps headers of its own, which are among the arguments of `writeHead` and would win.
+  reply.header(HEADER, value);
+  raw.setHeader(HEADER, value);
 }

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
 import { ignore } from '../../../async/thenable.js';
+import { afterCall } from './watch-calls.js';
 
 /** A response's body that is made while it is sent, and so may be using the run's values. */
 export interface StreamedBody {
@@ -58,19 +59,7 @@ class WebBody implements StreamedBody {
   private cancelling: Promise<unknown> | undefined;
 
   constructor(stream: ReadableStream) {
-    const getReader = stream.getReader.bind(stream) as (...args: unknown[]) => Reader;
-    const watchedReader = (...args: unknown[]): Reader => {
-      const reader = getReader(...args);
-      const releaseLock = reader.releaseLock.bind(reader);
-      let isReleased = false;
-      // `closed` rejects when the lock is released, too.
-      const watchedRelease = (): void => ((isReleased = true), releaseLock());
-      reader.releaseLock = watchedRelease;
-      this.reading = reader.closed.catch(() => (this.brokeOff = !isReleased));
-      this.watchCancel(reader);
-      return reader;
-    };
-    Object.assign(stream, { getReader: watchedReader });
+    afterCall(stream, 'getReader', (_stream, _args, reader) => this.watchReader(reader as Reader));
     this.watchCancel(stream);
   }
 
@@ -84,14 +73,18 @@ class WebBody implements StreamedBody {
     await this.cancelling?.catch(ignore);
   }
 
+  private watchReader(reader: Reader): void {
+    let isReleased = false;
+    // `closed` rejects when the lock is released, too.
+    afterCall(reader, 'releaseLock', () => (isReleased = true));
+    this.reading = reader.closed.catch(() => (this.brokeOff = !isReleased));
+    this.watchCancel(reader);
+  }
+
   private watchCancel(target: Pick<Reader, 'cancel'>): void {
-    const cancel = target.cancel.bind(target);
-    const watchedCancel = (reason?: unknown): Promise<void> => {
-      const cancelling = cancel(reason);
-      this.cancelling ??= cancelling;
-      return cancelling;
-    };
-    target.cancel = watchedCancel;
+    afterCall(target, 'cancel', (_target, _args, cancelling) => {
+      this.cancelling ??= cancelling as Promise<void>;
+    });
   }
 }
 

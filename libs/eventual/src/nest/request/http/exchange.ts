@@ -5,7 +5,8 @@ import { RequestRuns, type RequestKind } from '../request-runs.js';
 import { onSocketClose } from '../socket-close.js';
 import { streamedBodyOf, type StreamedBody } from './body.js';
 import { Handling } from './handling.js';
-import { afterCall, BodyLength, isConnected, listenForClose, onHeadReset } from './response.js';
+import { isConnected, listenForClose, onHeadReset, promisedLength } from './response.js';
+import { afterCall, beforeCall } from './watch-calls.js';
 
 const EXCHANGE = Symbol.for('nestjs-eventual.http-exchange');
 
@@ -37,7 +38,7 @@ class Exchange {
   private bodies: StreamedBody[] | undefined;
   /** Whether Fastify was given a whole answer. A hook that compresses it still pipes a stream. */
   private isWhole = false;
-  private readonly length: BodyLength | undefined;
+  private bytesWritten = 0;
   private stopWatchingSocket: (() => void) | undefined;
 
   constructor(
@@ -54,9 +55,10 @@ class Exchange {
       return;
     }
 
-    this.length = new BodyLength(response);
+    afterCall(response, 'write', onWrite);
     response.on('pipe', onPipe);
-    if (reply.raw) watchPayloads(reply);
+    // Fastify reads a web stream, and the stream of a HEAD request, without piping it.
+    if (reply.raw && reply.send) beforeCall(reply, 'send', onSend);
     if (response.destroyed || socket?.destroyed) {
       this.closed();
       return;
@@ -88,10 +90,19 @@ class Exchange {
     if (this.stage === 'client left') this.bodyLost();
   }
 
+  wrote(bytes: number): void {
+    this.bytesWritten += bytes;
+  }
+
   closed(): void {
     if (this.stage !== 'open') return;
-    if (this.response.writableEnded || this.brokeOff || this.length?.isComplete) this.answered();
+    if (this.response.writableEnded || this.brokeOff || this.isDelivered) this.answered();
     else this.clientLeft();
+  }
+
+  /** A client that has the whole `Content-Length` may leave before the response has been ended. */
+  private get isDelivered(): boolean {
+    return this.bytesWritten >= promisedLength(this.response);
   }
 
   private get brokeOff(): boolean {
@@ -179,13 +190,11 @@ function onClose(this: Response): void {
   this[EXCHANGE]?.closed();
 }
 
-/** Fastify reads a web stream, and the stream of a HEAD request, without piping it. */
-function watchPayloads(reply: Reply): void {
-  const send = Reflect.get(reply, 'send');
-  if (!send) return;
-  const watching = (...args: unknown[]): unknown => {
-    reply.raw![EXCHANGE]?.replying(args[0]);
-    return send.apply(reply, args);
-  };
-  reply.send = watching;
+function onWrite(response: Response, [chunk, second]: unknown[]): void {
+  const encoding = typeof second === 'string' ? (second as BufferEncoding) : undefined;
+  if (chunk) response[EXCHANGE]?.wrote(Buffer.byteLength(chunk as string | Buffer, encoding));
+}
+
+function onSend(reply: Reply, args: unknown[]): void {
+  reply.raw![EXCHANGE]?.replying(args[0]);
 }

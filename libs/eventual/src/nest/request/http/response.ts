@@ -2,8 +2,6 @@ import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import { Socket } from 'node:net';
 
-type Method = (this: unknown, ...args: unknown[]) => unknown;
-
 /**
  * Whether Node will say `close` when the response is over. It does not for the stand-ins of
  * serverless adapters, nor for a pipelined response whose turn never comes.
@@ -27,40 +25,10 @@ export function onHeadReset(response: ServerResponse, action: () => void): void 
   stream?.once('close', () => response.headersSent || action());
 }
 
-/** For what a response has no event for. */
-export function afterCall(target: object, name: 'end' | 'destroy', action: () => void): void {
-  const original = Reflect.get(target, name) as Method;
-  const method: Method = function (...args) {
-    const result = original.apply(this, args);
-    action();
-    return result;
-  };
-  Reflect.set(target, name, method);
-}
-
-/**
- * Counts the bytes of a streamed body. A client that has the whole `Content-Length` may leave at
- * once, before the stream's end has been read and the response ended.
- */
-export class BodyLength {
-  private written = 0;
-
-  constructor(private readonly response: ServerResponse) {
-    const write = Reflect.get(response, 'write') as Method;
-    const counting = (...args: unknown[]): boolean => {
-      const result = write.apply(response, args) as boolean;
-      const encoding = typeof args[1] === 'string' ? (args[1] as BufferEncoding) : undefined;
-      if (args[0]) this.written += Buffer.byteLength(args[0] as string | Buffer, encoding);
-      return result;
-    };
-    response.write = counting;
-  }
-
-  get isComplete(): boolean {
-    const { response } = this;
-    // Node keeps the headers that were given to `writeHead` alone only as the text that it sent.
-    const sent = /^content-length: (\d+)/im.exec(String(Reflect.get(response, '_header')))?.[1];
-    const promised = Number(sent ?? response.getHeader('content-length'));
-    return response.headersSent && this.written >= promised;
-  }
+/** The `Content-Length` that has been sent, or `Infinity` if none has. */
+export function promisedLength(response: ServerResponse): number {
+  if (!response.headersSent) return Infinity;
+  // Node keeps the headers that were given to `writeHead` alone only as the text that it sent.
+  const sent = /^content-length: (\d+)/im.exec(String(Reflect.get(response, '_header')))?.[1];
+  return Number(sent ?? response.getHeader('content-length') ?? Infinity);
 }
