@@ -1,5 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { expect, it } from '@jest/globals';
+import { Client } from '../client.fixture.js';
 import { freePort } from '../free-port.fixture.js';
 import { embedded } from '../storage.fixture.js';
 import { Process, startDemo, temporary } from './processes.fixture.js';
@@ -12,7 +13,7 @@ it('serves every link that it prints, on the given PORT, and closes it all on Ct
 
   const links = demo.output.match(/http:\S+/g) ?? [];
   expect(links.filter((link) => link.startsWith(`http://127.0.0.1:${PORT}/`))).toHaveLength(3);
-  for (const link of links) expect([link, (await fetch(link)).status]).toEqual([link, 200]);
+  for (const link of links) await new Client(link).get('').redirects(1).expect(200);
 
   expect(await demo.signal('SIGINT')).toBe(0);
   expect(await readdir(settings.DATA_DIR)).toEqual(['pglite']);
