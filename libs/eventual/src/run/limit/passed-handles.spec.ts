@@ -53,6 +53,51 @@ describe.each([1, 4])(
       expect(result.value).toEqual(RATES);
     });
 
+    it('finish when they await a call that the parent made before it returned', async () => {
+      const { g, rate, Line, fanOut } = family();
+      const top = g.method('top', [lazy(rate), Line], (get, line) => {
+        const once = get();
+        return { prices: watch(fanOut(line, () => once)) };
+      });
+      const component = await g.compile({
+        entryPoints: { top },
+        subcomponents: [Line],
+        concurrency,
+      });
+      const { prices } = await component.start().get('top');
+
+      await flush();
+      expect(prices.value).toEqual(RATES);
+    });
+
+    it('finish when they call it while they wait for a handle of their own', async () => {
+      const g = new Sketch();
+      const inner = g.another();
+      const price = inner.method('price', [GET, provider(g.value('tax'))], (get, tax) => {
+        void tax();
+        return get();
+      });
+      const options = { modules: [inner.module], inputs: { get: GET }, entryPoints: { price } };
+      class Line extends ProductionSubcomponent(options) {}
+      const settings = g.manual('settings');
+      const rate = g.method('rate', [Line, settings], (line) =>
+        line.produce('price', { get: async () => 'rate' }),
+      );
+      const top = g.method('top', [lazy(rate), Line], (get, line) =>
+        Promise.all(RATES.map(() => line.produce('price', { get }))),
+      );
+      const component = await g.compile({
+        entryPoints: { top },
+        subcomponents: [Line],
+        concurrency,
+      });
+      const result = watch(component.produce('top'));
+
+      await flush();
+      await settings.resolve();
+      expect(result.value).toEqual(RATES);
+    });
+
     it('finish when they start further children with it', async () => {
       const { g, Line, fanOut } = family();
       const top = g.method('top', [Line], (line) =>

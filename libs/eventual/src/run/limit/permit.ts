@@ -71,7 +71,8 @@ export class Permit {
   /** Waits on a handle of this call, whichever method has called the handle. */
   during<T>(awaited: WaitKind, wait: () => Promise<T>): Promise<T> {
     const caller = current.getStore();
-    if (!caller || caller === this || !caller.place) return this.withoutPlace(awaited, wait);
+    // A caller that has no place just now counts too, or it would take one back during this wait.
+    if (caller === this || caller?.state !== 'running') return this.withoutPlace(awaited, wait);
     return caller.withoutPlace(awaited, () => this.withoutPlace(awaited, wait));
   }
 
@@ -123,7 +124,7 @@ export class Permit {
   private reviewSideLanes(): void {
     const throughResult = (): boolean => this.state === 'returned' && this.isWaiting;
     const throughChildren = (): boolean =>
-      this.state === 'running' && this.waits.value > 0 && this.childrenWithObjects > 0;
+      this.state !== 'abandoned' && this.waits.value > 0 && this.childrenWithObjects > 0;
     if (throughResult()) this.forResult ??= sideLanes(this.site, true);
     if (throughChildren()) this.forChildren ??= sideLanes(this.site, false);
     // Asked anew for each lane: opening one can run methods, which changes the answer.
