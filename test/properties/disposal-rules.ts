@@ -104,10 +104,17 @@ export function checkDisposedBeforeAnswer(ledger: Ledger, run: RunRecord): void 
   const rollsBack = ledger.scenario.mode === 'boot' && !run.closedAs;
   const waitsForAll = rollsBack || awaitsAbandoned(ledger, run);
 
-  for (const value of ledger.resources) {
-    if (run.cleared.has(value) || !value.call.run.lineage.includes(run)) continue;
+  const left = ledger.resources.filter(
+    (value) => !run.cleared.has(value) && value.call.run.lineage.includes(run),
+  );
+  const heldUp = left.filter((value) => isHeldUp(ledger, value, run.closedAt!));
+  // A child's value may have been made from any value of an ancestor, passed in as an input.
+  const waitsForChild = ({ call }: Product): boolean =>
+    heldUp.some((other) => other.call.run.parent?.lineage.includes(call.run));
+
+  for (const value of left) {
     const excused =
-      !waitsForAll && (isHeldUp(ledger, value, run.closedAt!) || isLent(ledger, value));
+      !waitsForAll && (heldUp.includes(value) || waitsForChild(value) || isLent(ledger, value));
     ledger.require(excused, `the run ended before ${value.label} was disposed`);
     run.cleared.add(value);
   }

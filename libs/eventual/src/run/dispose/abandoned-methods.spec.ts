@@ -1,6 +1,6 @@
 import { expect, it, jest } from '@jest/globals';
 import { deferred, flush } from '../../../test-support/harness.fixture.js';
-import { lazy, provider, type Need } from '../../index.js';
+import { lazy, ProductionSubcomponent, provider, token, type Need } from '../../index.js';
 import {
   describeEachPath,
   elapse,
@@ -68,6 +68,25 @@ describeEachPath('a method that runs on after its run has closed', (sketch) => {
     expect(g.disposed).toEqual([]);
     await query.resolve();
     expect(g.disposed).toEqual(['db cancelled']);
+  });
+
+  it('holds a child’s value, and so whatever that child may have been given', async () => {
+    const g = sketch();
+    const inner = g.another();
+    const CONTEXT = token<object>('context');
+    const entryPoints = { cursor: inner.value('cursor', [CONTEXT], g.disposable) };
+    const options = { modules: [inner.module], inputs: { context: CONTEXT }, entryPoints };
+    class Line extends ProductionSubcomponent(options) {}
+    const query = g.manual('query', [Line]);
+    const top = g.value('top', [query, g.value('db', [], g.disposable)]);
+    const run = (await g.compile({ entryPoints: { top }, subcomponents: [Line] })).start();
+
+    void run.get('top');
+    await query.calls[0][0].start({ context: {} }).get('cursor');
+    await run.close();
+    expect(g.disposed).toEqual([]);
+    await query.resolve();
+    expect(g.disposed).toEqual(['cursor cancelled', 'db cancelled']);
   });
 
   it('holds its inputs until the last of several calls of it has come back', async () => {
