@@ -1,7 +1,7 @@
 import { EventualCancelledError } from '../errors/errors.js';
 import { SUCCEEDED, WANTED, withAllUsed } from '../graph/plan.js';
 import { BARE } from '../policies/table.js';
-import type { OpenCall } from '../run/open-call.js';
+import type { OpenCall } from '../run/open-calls.js';
 import type { Slots } from '../run/scheduler.js';
 
 /**

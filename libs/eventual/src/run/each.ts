@@ -3,7 +3,7 @@ import { EventualCancelledError } from '../errors/errors.js';
 import { WANTED, type Step } from '../graph/plan.js';
 import type { Outcome } from '../policies/dispose.js';
 import type { OnClosed } from './dispose/closers.js';
-import type { OpenCall } from './open-call.js';
+import type { OpenCall } from './open-calls.js';
 import type { Scheduler } from './scheduler.js';
 import type { Waiter } from './waiters.js';
 

@@ -1,24 +1,21 @@
-import { AsyncContext, within } from '../async/context.js';
+import { AsyncContext } from '../async/context.js';
 import { List } from '../async/list.js';
 import { Listeners, type Unlisten } from '../async/listeners.js';
-import { ignore } from '../async/thenable.js';
 import { EventualCancelledError, EventualClosedError } from '../errors/errors.js';
 import type { Node } from '../graph/node.js';
 import { SETTLED, type Plan, type Step } from '../graph/plan.js';
 import type { Outcome } from '../policies/dispose.js';
-import { borrow } from './borrow.js';
-import { MethodCall } from './call/method-call.js';
 import { followHolder, followSignal } from './cancellers.js';
 import { Deadline } from './deadline.js';
 import { givenInputsOf, outlivesRun, progressOf, type Progress } from './diagnosis.js';
+import { dispatch, dispatchAgain } from './dispatch.js';
 import type { OnClosed } from './dispose/closers.js';
 import { disposeLate, type Made } from './dispose/disposer.js';
 import { Leases } from './dispose/leases.js';
 import { Teardown } from './dispose/teardown.js';
-import { EachCall } from './each.js';
 import { Limiter } from './limit/limiter.js';
 import { Recorder, type Trace } from './monitor/recorder.js';
-import { resumeSoon, type OpenCall } from './open-call.js';
+import { OpenCalls, type OpenCall } from './open-calls.js';
 import type { ParentLink } from './parent-link.js';
 import type { RunRegistry } from './run-registry.js';
 import { Scheduler, type Slots } from './scheduler.js';
@@ -49,7 +46,7 @@ export class Execution {
   /** Its neighbours among the registry's open runs, or among its parent's children. */
   older: Execution | undefined;
   newer: Execution | undefined;
-  private calls: List<OpenCall> | undefined;
+  private calls: OpenCalls | undefined;
   private deadline: Deadline | undefined;
   /** Inputs that someone is waiting for, and that are still being read from the request. */
   private beingRead: Set<Node> | undefined;
@@ -142,7 +139,7 @@ export class Execution {
     return (
       this.scheduler.hasWaiters ||
       Boolean(this.beingRead?.size) ||
-      (this.calls?.some((call) => call.waiter !== undefined) ?? false) ||
+      (this.calls?.hasWaiters ?? false) ||
       (this.children?.some((child) => child.owesAnswer) ?? false)
     );
   }
@@ -223,12 +220,7 @@ export class Execution {
 
   callAgain(step: Step, waiter: Waiter, asker?: AsyncContext): (reason: unknown) => void {
     this.enforceDeadline();
-    const trace = this.outcome ? undefined : this.recorder?.requestedAgain(step);
-    // The deadline, or a monitor, may have closed the run.
-    if (this.outcome) return (waiter.reject(this.refusal()), ignore);
-    const call = new MethodCall(this, step, trace, this.contextFor(asker), waiter);
-    within(call.context, () => this.start(call));
-    return (reason) => call.cancel(reason);
+    return dispatchAgain<Execution>(this, step, waiter, this.contextFor(asker));
   }
 
   childHandle(link: Omit<Parent, 'run'>): unknown {
@@ -280,17 +272,15 @@ export class Execution {
   // ---- What the scheduler and the calls report
 
   invoke(step: Step): void {
-    this.recorder?.invoked(step);
-    if (step.node.lender) return borrow(this, step);
-    const context = this.scheduler.contextOf(step.slot);
-    if (!step.node.each)
-      return this.start(new MethodCall(this, step, this.recorder?.traceOf(step), context));
-    const elements = this.setup.elements!({ run: this, anchor: step.deferred[0], context });
-    this.start(new EachCall(this, step, elements, context));
+    dispatch<Execution>(this, step);
   }
 
   wantedAgain(step: Step): void {
-    if (this.calls) resumeSoon(this.calls, step);
+    this.calls?.resumeSoon(step);
+  }
+
+  startCall(call: OpenCall): void {
+    (this.calls ??= new OpenCalls()).start(call);
   }
 
   callEnded(call: OpenCall): void {
@@ -318,11 +308,6 @@ export class Execution {
   disposerEnded(): void {
     if (--this.disposersUnderWay === 0) this.teardown?.review();
     this.parent?.run.disposerEnded();
-  }
-
-  private start(call: OpenCall): void {
-    (this.calls ??= new List()).add(call);
-    call.start();
   }
 
   // ---- Closing
@@ -385,7 +370,7 @@ export class Execution {
     this.whenClosed?.fire();
     if (waiters || calls?.isEmpty === false) {
       const why = this.cancellation();
-      for (const call of this.openCalls()) call.cancel(why);
+      this.calls?.cancelAll(why);
       for (const waiter of waiters ?? []) waiter.reject(why);
     }
 

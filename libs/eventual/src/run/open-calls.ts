@@ -1,4 +1,4 @@
-import type { Linked, List } from '../async/list.js';
+import { List, type Linked } from '../async/list.js';
 import type { Step } from '../graph/plan.js';
 import type { Waiter } from './waiters.js';
 
@@ -15,18 +15,34 @@ export interface OpenCall extends Linked<OpenCall> {
   cancel(reason: unknown): void;
 }
 
-const dueIn = new WeakMap<List<OpenCall>, Set<Step>>();
+/** The calls of one run that have begun and have no result yet. */
+export class OpenCalls extends List<OpenCall> {
+  private due: Set<Step> | undefined;
 
-/**
- * Resumes the call that makes the step's value, a moment from now: the scheduler is in the middle
- * of marking what is wanted. One `get` can want thousands of steps again, so they share one search.
- */
-export function resumeSoon(calls: List<OpenCall>, step: Step): void {
-  if (dueIn.get(calls)?.add(step)) return;
-  const due = new Set([step]);
-  dueIn.set(calls, due);
-  void Promise.resolve().then(() => {
-    dueIn.delete(calls);
-    for (const call of calls.toArray()) if (due.has(call.step) && !call.waiter) call.resume();
-  });
+  /** Whether a caller of a `provider()` handle is waiting for one of them. */
+  get hasWaiters(): boolean {
+    return this.some((call) => call.waiter !== undefined);
+  }
+
+  start(call: OpenCall): void {
+    this.add(call);
+    call.start();
+  }
+
+  /**
+   * Resumes the call that makes the step's value, a moment from now: the scheduler is in the middle
+   * of marking what is wanted. One `get` can want thousands of steps again, so they share one search.
+   */
+  resumeSoon(step: Step): void {
+    if (this.due?.add(step)) return;
+    const due = (this.due = new Set([step]));
+    void Promise.resolve().then(() => {
+      this.due = undefined;
+      for (const call of this.toArray()) if (due.has(call.step) && !call.waiter) call.resume();
+    });
+  }
+
+  cancelAll(reason: unknown): void {
+    for (const call of this.toArray()) call.cancel(reason);
+  }
 }

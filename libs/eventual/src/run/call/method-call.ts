@@ -13,7 +13,7 @@ import type { Site } from '../limit/limiter.js';
 import type { Permit, PermitRun } from '../limit/permit.js';
 import type { CallWaits } from '../monitor/call-waits.js';
 import type { Trace } from '../monitor/recorder.js';
-import type { OpenCall } from '../open-call.js';
+import type { OpenCall } from '../open-calls.js';
 import type { Scheduler } from '../scheduler.js';
 import type { Settings } from '../settings.js';
 import type { Methods } from '../sharing/methods.js';

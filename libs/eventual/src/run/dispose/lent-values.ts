@@ -7,10 +7,30 @@ export function isReference(value: unknown): boolean {
 }
 
 /** What matters here of a child whose parent is closing. */
-export interface Borrowing {
-  readonly anchor: number;
-  /** Whether its disposers wait for the parent's values that were made with its handle. */
-  readonly isGated: boolean;
+interface Child {
+  readonly parent: { readonly anchor: number } | undefined;
+  readonly givenInputs: readonly unknown[];
+}
+
+/** By slot, the parent's values that have a disposer. */
+type Disposables = readonly (readonly { readonly value: unknown }[] | undefined)[];
+
+/** The children that may have been given one of the parent's values. */
+export function borrowersAmong<C extends Child>(children: readonly C[], made: Disposables): C[] {
+  const values = valuesAt(made.keys(), made);
+  return children.filter(({ givenInputs }) =>
+    givenInputs.some((input) => isReference(input) || values.has(input)),
+  );
+}
+
+/** The children that were given a value which their gate would wait for. They must go before it. */
+export function dueBeforeGates<C extends Child>(
+  borrowers: readonly C[],
+  plan: Plan,
+  made: Disposables,
+): C[] {
+  const awaited = valuesAt(usersOfHandles(borrowers, plan), made);
+  return borrowers.filter(({ givenInputs }) => givenInputs.some((input) => awaited.has(input)));
 }
 
 /**
@@ -21,25 +41,37 @@ export interface Borrowing {
  * disposer flushes the child's `cursor`. The order must be `report`, `cursor`, `connection`. So a
  * gated child holds up everything but the steps that use its subcomponent.
  */
-export class LentValues<Child> {
-  private readonly loans: { readonly children: Set<Child>; readonly end: () => void }[] = [];
+export class LentValues<C extends Child> {
+  private readonly loans: { readonly children: Set<C>; readonly end: () => void }[] = [];
 
-  constructor(plan: Plan, order: DisposalOrder, borrowers: ReadonlyMap<Child, Borrowing>) {
-    for (const isGated of [false, true]) {
-      const group = [...borrowers].filter(([, each]) => each.isGated === isGated);
+  constructor(
+    plan: Plan,
+    order: DisposalOrder,
+    borrowers: readonly C[],
+    isGated: (child: C) => boolean,
+  ) {
+    for (const gated of [false, true]) {
+      const group = borrowers.filter((child) => isGated(child) === gated);
       if (group.length === 0) continue;
-      const first = withAllUsers(plan, isGated ? group.map(([, { anchor }]) => anchor) : []);
+      const first = usersOfHandles(gated ? group : [], plan);
       const held = plan.steps.flatMap(({ slot }) => (first.has(slot) ? [] : slot));
-      this.loans.push({
-        children: new Set(group.map(([child]) => child)),
-        end: order.postpone(held),
-      });
+      this.loans.push({ children: new Set(group), end: order.postpone(held) });
     }
   }
 
-  childReleased(child: Child): void {
+  childReleased(child: C): void {
     for (const { children, end } of this.loans) {
       if (children.delete(child) && children.size === 0) end();
     }
   }
+}
+
+/** The slots of the children's subcomponents, and of all that uses those. */
+function usersOfHandles(children: readonly Child[], plan: Plan): Set<number> {
+  const anchors = children.map(({ parent }) => parent!.anchor);
+  return withAllUsers(plan, anchors);
+}
+
+function valuesAt(slots: Iterable<number>, made: Disposables): Set<unknown> {
+  return new Set([...slots].flatMap((slot) => made[slot]?.map(({ value }) => value) ?? []));
 }

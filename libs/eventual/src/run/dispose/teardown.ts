@@ -1,7 +1,6 @@
 import { AsyncContext } from '../../async/context.js';
 import type { Linked, List } from '../../async/list.js';
 import { listing } from '../../errors/listing.js';
-import { withAllUsers } from '../../graph/plan.js';
 import type { Outcome } from '../../policies/dispose.js';
 import type { Slots } from '../scheduler.js';
 import { Closers, type OnClosed } from './closers.js';
@@ -14,7 +13,7 @@ import {
   type Made,
 } from './disposer.js';
 import { familyOf, giveLastChance, runningSteps } from './last-chance.js';
-import { isReference, LentValues, type Borrowing } from './lent-values.js';
+import { borrowersAmong, dueBeforeGates, LentValues } from './lent-values.js';
 
 /** What a teardown needs of its run, and of that run's children. */
 export interface ClosedRun extends DisposingRun, Linked<ClosedRun> {
@@ -155,33 +154,15 @@ export class Teardown implements DisposalOwner {
   }
 
   private lendValues(children: readonly ClosedRun[]): void {
-    const { plan } = this.run.slots;
-    const valuesAt = (slots: Iterable<number>): Set<unknown> =>
-      new Set([...slots].flatMap((slot) => this.made[slot]?.map(({ value }) => value) ?? []));
-    const own = valuesAt(this.made.keys());
-    const borrowers = children.filter(({ givenInputs }) =>
-      givenInputs.some((input) => isReference(input) || own.has(input)),
-    );
+    const { run } = this;
+    const { plan } = run.slots;
+    const borrowers = borrowersAmong(children, this.made);
     if (borrowers.length === 0) return;
-
-    // A child that was given one of the values that its gate waits for must go before that value.
-    const beforeGates = valuesAt(
-      withAllUsers(
-        plan,
-        borrowers.map((child) => child.parent!.anchor),
-      ),
-    );
-    for (const { givenInputs, teardown } of borrowers) {
-      if (givenInputs.some((input) => beforeGates.has(input))) teardown?.openGate(this);
-    }
-    const left = new Set(childrenOf(this.run));
-    const loans = borrowers
-      .filter((child) => left.has(child))
-      .map((child): [ClosedRun, Borrowing] => [
-        child,
-        { anchor: child.parent!.anchor, isGated: child.teardown?.gated ?? false },
-      ]);
-    this.lent = new LentValues(plan, this.order, new Map(loans));
+    for (const child of dueBeforeGates(borrowers, plan, this.made)) child.teardown?.openGate(this);
+    // Opening a gate may have released that child already.
+    const left = new Set(childrenOf(run));
+    const open = borrowers.filter((child) => left.has(child));
+    this.lent = new LentValues(plan, this.order, open, (child) => child.teardown?.gated ?? false);
   }
 
   /** A child's disposers count as this run's: it waits for them, and reports their errors. */
