@@ -108,6 +108,16 @@ it('does not take a client that has a subscribe method for an Observable', async
   expect(client.subscribe).not.toHaveBeenCalled();
 });
 
+it('does not read a result that throws for the properties it lacks, as checked settings do', async () => {
+  const get = (_: object, name: string | symbol) => {
+    if (name !== 'then') throw refused;
+  };
+  const settings = new Proxy({}, { get });
+  const injector = await effect(() => settings, { dispose: async () => settings }).join();
+
+  await expect(injector.close()).resolves.toBeUndefined();
+});
+
 it("leaves an Observable that is a key's value as it is", async () => {
   const source = new Subject();
   class Streams {

@@ -8,8 +8,10 @@ interface Observable {
 
 /** As RxJS tells one of another copy. A Redis client has a `subscribe` too, but no `lift`. */
 export function isObservable(value: unknown): value is Observable {
-  const candidate = value as { lift?: unknown; subscribe?: unknown } | null | undefined;
-  return typeof candidate?.lift === 'function' && typeof candidate.subscribe === 'function';
+  // `in` comes first, for a proxy that throws when it is read for a property that it lacks.
+  if (typeof value !== 'object' || value === null || !('lift' in value)) return false;
+  const { lift, subscribe } = value as { lift: unknown; subscribe?: unknown };
+  return typeof lift === 'function' && typeof subscribe === 'function';
 }
 
 /**
