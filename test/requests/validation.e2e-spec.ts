@@ -1,6 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { Controller, DefaultValuePipe, Get, Post, ValidationPipe } from '@nestjs/common';
 import { StandardSchemaValidationPipe, type ArgumentMetadata } from '@nestjs/common';
+import type { ValidationPipeOptions } from '@nestjs/common';
 import { ApiBody, ApiProperty, ApiSchema, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { IsInt, Min } from 'class-validator';
 import { from, input, Produced, producer, ProductionComponent, token } from 'nestjs-eventual';
@@ -25,6 +26,24 @@ class ShopPipe extends ValidationPipe {
 class OrderPipe extends ValidationPipe {
   constructor() {
     super({ expectedType: OrderDto, validateCustomDecorators: true, transform: true });
+  }
+}
+
+class ConfiguredPipe extends ValidationPipe {
+  constructor(options?: ValidationPipeOptions) {
+    super(options);
+  }
+}
+
+class ChoosingPipe extends ValidationPipe {
+  override transform(value: unknown, metadata: ArgumentMetadata) {
+    return super.transform(value, { ...metadata, metatype: OrderDto });
+  }
+}
+
+class EagerPipe extends ValidationPipe {
+  protected override toValidate() {
+    return true;
   }
 }
 
@@ -66,6 +85,12 @@ const IDLE: Record<string, [RequestSource, Key, string]> = {
   'a ValidationPipe for a token': [from.body(pipe), ORDER, noClass('ValidationPipe')],
   'its class': [from.body(ValidationPipe), ORDER, noClass('ValidationPipe')],
   'a subclass': [from.body(ShopPipe), ORDER, noClass('ShopPipe')],
+  'a subclass that start-up cannot build': [from.body(ConfiguredPipe), ORDER, `may not be checked by its ConfiguredPipe, which is given no class. Start-up cannot see whether it picks one itself.
+Fix: Name the class, as in from.body(ConfiguredPipe).as(YourDto).`],
+  'such a subclass on the context': [from.context(() => ({}), ConfiguredPipe), OrderDto, `may not be checked by its ConfiguredPipe, which passes over what from.context() reads unless it has validateCustomDecorators. Start-up cannot build it to see.
+Fix: Give an instance in the place of the class, or use a schema.`],
+  'a subclass with its own transform()': [from.body(ChoosingPipe), ORDER, `may not be checked by its ChoosingPipe, which is given no class. Start-up cannot see whether it picks one itself.
+Fix: Name the class, as in from.body(new ChoosingPipe()).as(YourDto).`],
   'a built-in class as the key': [from.body(pipe), Array, noClass('ValidationPipe')],
   'a class with no rules': [from.body(pipe), Unruly, `is not checked by its ValidationPipe, because Unruly has no validation rules.
 Fix: Put class-validator's decorators on Unruly, or name another class with .as().`],
@@ -104,6 +129,15 @@ describe('an input that looks validated', () => {
       .post('/')
       .send({ quantity: 2 })
       .expect({ order: { quantity: 2 }, isDto: true });
+    expect(warnings()).toEqual([]);
+  });
+
+  it.each([
+    ['transform', from.body(ChoosingPipe), Unruly],
+    ['toValidate', from.context(() => ({ quantity: -5 }), EagerPipe), OrderDto],
+  ])('gets no warning if a subclass checks it through its own %s()', async (_, source, key) => {
+    const { http, warnings } = await posting(source, key);
+    await http.post('/').send({ quantity: -5 }).expect(400);
     expect(warnings()).toEqual([]);
   });
 

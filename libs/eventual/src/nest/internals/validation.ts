@@ -20,6 +20,9 @@ export interface ValidationSettings {
   readonly isTransformEnabled?: boolean;
 }
 
+/** The settings of a subclass whose constructor could not be called. */
+export const UNREAD: ValidationSettings = {};
+
 /** Nothing unless it is a `ValidationPipe`, or the class of one. */
 export function validationSettingsOf(pipe: object): ValidationSettings | undefined {
   if (pipe instanceof ValidationPipe) return pipe as object;
@@ -30,13 +33,18 @@ export function validationSettingsOf(pipe: object): ValidationSettings | undefin
 
 /** Its constructor gives them, so they are known only if that can be called with no providers. */
 function settingsOfSubclass(type: Type<object>): ValidationSettings {
-  if (type.length > 0) return {};
+  if (type.length > 0) return UNREAD;
   try {
     return new type();
   } catch {
     // The first request builds it again, and gets the error.
-    return {};
+    return UNREAD;
   }
+}
+
+/** Whether a `ValidationPipe` has a method of its own in the place of Nest's. */
+export function overrides(pipe: object, method: 'transform' | 'toValidate'): boolean {
+  return Reflect.get(prototypeOf(pipe), method) !== Reflect.get(ValidationPipe.prototype, method);
 }
 
 /** By name, since only Nest 12 has the class. A subclass may bring a schema of its own. */

@@ -5,7 +5,7 @@ import { keyName, type Key } from '../../keys/key.js';
 import { dtoOf, metatypeOf, pipeName, written } from '../handlers/dto.js';
 import { isSource, sourcesOf, type Parser, type Source } from '../handlers/from.js';
 import { hasValidationRules, isStandardSchemaPipe } from '../internals/validation.js';
-import { validationSettingsOf } from '../internals/validation.js';
+import { overrides, UNREAD, validationSettingsOf } from '../internals/validation.js';
 
 /** Completes the sentence "The input "order" of Checkout …". */
 interface Gap {
@@ -69,19 +69,28 @@ function idlePipe(pipe: Parser, source: Source, key: Key): Gap[] {
   const settings = validationSettingsOf(pipe);
   if (!settings || (settings.isTransformEnabled && isConvertible(source, key))) return [];
   const dto = dtoOf(source, key, [pipe]);
+  const doubtful = (why: string, remedy: string): Gap[] => [
+    { cause: `may not be checked by its ${name}, ${why}`, remedy },
+  ];
+  const hasOwnTransform = overrides(pipe, 'transform');
   if (!dto) {
-    return idle(
-      'which needs a class with validation rules and is given none',
-      `Name the class, as in ${written(source, `new ${name}()`)}.as(YourDto).`,
-    );
+    const parser = settings === UNREAD ? name : `new ${name}()`;
+    const remedy = `Name the class, as in ${written(source, parser)}.as(YourDto).`;
+    return settings === UNREAD || hasOwnTransform
+      ? doubtful('which is given no class. Start-up cannot see whether it picks one itself', remedy)
+      : idle('which needs a class with validation rules and is given none', remedy);
   }
-  if ((source.in === 'header' || source.in === 'context') && !settings.validateCustomDecorators) {
-    return idle(
-      `which passes over what from.${source.in}() reads`,
-      `Give it as new ${name}({ validateCustomDecorators: true }).`,
-    );
+  const isCustom = source.in === 'header' || source.in === 'context';
+  if (isCustom && !settings.validateCustomDecorators && !overrides(pipe, 'toValidate')) {
+    const why = `which passes over what from.${source.in}() reads`;
+    return settings === UNREAD
+      ? doubtful(
+          `${why} unless it has validateCustomDecorators. Start-up cannot build it to see`,
+          'Give an instance in the place of the class, or use a schema.',
+        )
+      : idle(why, `Give it as new ${name}({ validateCustomDecorators: true }).`);
   }
-  if (hasValidationRules(dto)) return [];
+  if (hasValidationRules(dto) || hasOwnTransform) return [];
   return idle(
     `because ${keyName(dto)} has no validation rules`,
     `Put class-validator's decorators on ${keyName(dto)}, or name another class with .as().`,
