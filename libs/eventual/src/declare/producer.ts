@@ -1,6 +1,6 @@
 import { selfBoundKey } from '../graph/own-binding.js';
 import type { Ask, InputsNeededBy, Need, ValueOf } from '../keys/ask.js';
-import type { Key, Token } from '../keys/key.js';
+import { isKey, type Key, type Token } from '../keys/key.js';
 import type { BatchPolicy } from '../policies/batch/batch-caller.js';
 import { isRecord } from '../policies/rules.js';
 import { checkPolicies, type Policies } from '../policies/table.js';
@@ -111,10 +111,18 @@ export function producer(
   });
 }
 
+function isAsk(value: unknown): boolean {
+  return isRecord(value) && 'optional' in value && typeof value.optional === 'boolean';
+}
+
 function readNeeds(needs: NamedNeeds, reader: KeyReader): Map<string, Ask> {
   const { where } = reader;
-  const isAsk = isRecord(needs) && typeof needs.optional === 'boolean';
-  if (!isRecord(needs) || isAsk) {
+  if (isKey(needs?.__proto__) || isAsk(needs?.__proto__)) {
+    const message = `A need of ${where} is named __proto__, which sets an object's prototype.`;
+    reader.misdeclared(message, 'Give it another name.');
+    return new Map();
+  }
+  if (!isRecord(needs) || isAsk(needs)) {
     const remedy = 'Write { name: key }, or {} if it needs nothing.';
     reader.misdeclared(`The needs of ${where} are not an object of names.`, remedy);
     return new Map();

@@ -206,15 +206,16 @@ export class BindingScope implements Resolver {
     const inChild = this.boundBelow(key);
     if (inChild) return this.report(childKey(asker.name, ask, this.graph.name, inChild), asker);
 
-    if (!this.hints.has(key)) this.hints.set(key, this.hintFor(key));
+    if (!this.hints.has(key)) this.hints.set(key, this.hintFor(key, asker));
     const hint = this.hints.get(key)!;
     const gap = this.lineage().find((scope) => scope.gap)?.gap;
     if (gap && !hint.because) this.linker.blame(gap, keyName(key));
     else this.report(missingKey(asker.name, ask, hint), asker);
   }
 
-  private hintFor(key: Key): Hint {
-    const hint = this.outside.hint(key, this.graph);
+  private hintFor(key: Key, asker: Source): Hint {
+    const binding = asker instanceof Node ? asker.binding : undefined;
+    const hint = this.outside.hint(key, this.graph, binding);
     if (hint.because) return hint;
     const known = this.linker.candidates(() => [
       ...this.lineage().flatMap((scope) => [

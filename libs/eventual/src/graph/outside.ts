@@ -18,8 +18,8 @@ export interface Asker {
 export interface Outside {
   /** A node of the asker's graph, a reason why the key cannot be used, or nothing. */
   find(ask: Ask, asker: Asker): Node | ProblemDraft | undefined;
-  /** Why the key is missing. `graph` tells a subcomponent from its ancestors. */
-  hint(key: Key, graph?: Graph): Hint;
+  /** Why `asker` lacks the key. `graph` tells a subcomponent from its ancestors. */
+  hint(key: Key, graph?: Graph, asker?: Binding): Hint;
   /** Keys to suggest in place of a missing one. */
   known(): Iterable<unknown>;
   /** Every exposed contribution to a collection, when graphs pool theirs. */

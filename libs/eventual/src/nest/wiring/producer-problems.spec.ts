@@ -25,7 +25,7 @@ describe('a producer', () => {
     expect(await problems({ entryPoints: { page }, bindings: [reviews] })).toMatchInlineSnapshot(`
       "(missing-key) reviews needs ReviewsApi, but nothing binds it.
       Chain: Page.page → page → reviews
-      Fix: Give Page a @Produces method, an input or an item of bindings for it, or provide it in AppModule."
+      Fix: Add ReviewsApi to the providers of AppModule, or give Page a @Produces method, an input or an item of bindings for it."
     `);
   });
 
@@ -70,6 +70,17 @@ describe('a producer', () => {
       Fix: Write them as in { timeout: 150 }, or leave them out."
     `);
   });
+
+  it.each([{ __proto__: sku }, { __proto__: lazy(sku) }, { ['__proto__']: sku }])(
+    'is refused with a need named __proto__ (%#)',
+    async (needs) => {
+      expect(await problems({ entryPoints: { odd: producer('odd', needs, () => 0) } })).toBe(
+        `(invalid-declaration) A need of odd is named __proto__, which sets an object's prototype.
+Chain: Page.odd → odd
+Fix: Give it another name.`,
+      );
+    },
+  );
 
   it('is refused in a cycle through a method', async () => {
     const label = producer('label', { price: PRICE }, ({ price }) => price);

@@ -37,9 +37,9 @@ export function wireComponent(container: Container, module: NestModule, type: Ke
         singletonNode(key, asker)
       );
     },
-    hint: (key, graph) =>
+    hint: (key, graph, asker) =>
       inDependency(graph?.inputs ?? [], key) ??
-      hintFor(container, module, key, graph?.name ?? name),
+      hintFor(container, module, key, graph?.name ?? name, asker?.named !== undefined),
     known: () => keysNear(module),
     contents: (key) => container.contents.get(lookUp(module, key)) ?? [],
   };
@@ -57,7 +57,13 @@ export function wireComponent(container: Container, module: NestModule, type: Ke
   };
 }
 
-function hintFor(container: Container, module: NestModule, key: Key, graph: string): Hint {
+function hintFor(
+  container: Container,
+  module: NestModule,
+  key: Key,
+  graph: string,
+  forProducer: boolean,
+): Hint {
   const name = keyName(key);
   const kind = definitionOf(key)?.kind;
   if (kind === 'subcomponent') {
@@ -79,6 +85,12 @@ function hintFor(container: Container, module: NestModule, key: Key, graph: stri
   const ways = isClass(key)
     ? 'a @Produces method, an input or an item of bindings'
     : 'a @Produces method or an input';
+  // Producers name one another directly, so a class that one needs is most likely a service.
+  if (forProducer && isClass(key)) {
+    return {
+      remedy: `Add ${name} to the providers of ${module.name}, or give ${graph} ${ways} for it.`,
+    };
+  }
   return { remedy: `Give ${graph} ${ways} for it, or provide it in ${module.name}.` };
 }
 
