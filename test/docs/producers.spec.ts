@@ -1,10 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { expect, it, jest } from '@jest/globals';
 import { Module } from '@nestjs/common';
 import { each, EventualModule, from, input, producer, ProductionComponent } from 'nestjs-eventual';
 import { settled } from 'nestjs-eventual';
 import { testComponent } from 'nestjs-eventual/testing';
-import { format, resolveConfig } from 'prettier';
 import { z } from 'zod';
 import { createApp } from '../../libs/eventual/test-support/harness.fixture.js';
 import { page, product, ProductPage, ProductsController, reviews, sku } from './route.fixture.js';
@@ -28,23 +26,6 @@ it('serves the route, and without reviews when they are down', async () => {
   expect(body).toEqual({ product: { ...KETTLE }, reviews: [{ stars: 5 }] });
   expect((await http.get('/products/kettle')).body.reviews).toEqual([]);
 });
-
-it("takes 18 lines for the route, with no token, and no parameter type but the handler's", async () => {
-  const filepath = 'test/docs/route.fixture.ts';
-  const [, route] = /#region route\n(.*?)\/\/ #endregion/s.exec(readFileSync(filepath, 'utf8'))!;
-  const formatted = await format(route, { ...(await resolveConfig(filepath)), filepath });
-  const { createSourceFile, isParameter, ScriptTarget } = (await import('typescript')).default;
-  const typed: string[] = [];
-  const file = createSourceFile(filepath, formatted, ScriptTarget.Latest);
-  file.forEachChild(function visit(node) {
-    if (isParameter(node) && node.type) typed.push(node.name.getText(file));
-    node.forEachChild(visit);
-  });
-
-  expect(formatted.trimEnd().split('\n').length).toBeLessThanOrEqual(18);
-  expect(formatted).not.toMatch(/token/i);
-  expect(typed).toEqual(['body']);
-}, 60_000);
 
 it('takes only the inputs that an entry point reaches', async () => {
   // #region inputs

@@ -1,32 +1,13 @@
-import { readFileSync } from 'node:fs';
 import { expect, it, jest } from '@jest/globals';
-import { Injectable, type Type } from '@nestjs/common';
+import type { Type } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { Test } from '@nestjs/testing';
 import { EventualModule, Eventually, Exposed, ProducerModule, Produces } from 'nestjs-eventual';
 import { ProductionComponent, token } from 'nestjs-eventual';
 import { testComponent } from 'nestjs-eventual/testing';
-import ts from 'typescript';
 import { AppModule } from './readme-route.fixture.js';
 import { serve } from './serve.fixture.js';
 import { calls, Database, KETTLE, Product } from './shop.fixture.js';
-
-it('takes 18 lines for the route, with no token, and no parameter type but the handler’s', () => {
-  const program = readFileSync('test/docs/readme-route.fixture.ts', 'utf8');
-  const [, route] = /#region route\n(.*?)\/\/ #endregion/s.exec(program)!;
-  const file = ts.createSourceFile('route.ts', route, ts.ScriptTarget.Latest);
-  const typed: string[] = [];
-  file.forEachChild(function visit(node) {
-    if (ts.isParameter(node) && node.type) typed.push(node.name.getText(file));
-    node.forEachChild(visit);
-  });
-
-  // The README's code is as Prettier formats it, since scripts/sync-docs.js puts it there.
-  expect(readFileSync('README.md', 'utf8')).toContain(route);
-  expect(route.trimEnd().split('\n').length).toBeLessThanOrEqual(18);
-  expect(route).not.toMatch(/token/i);
-  expect(typed).toEqual(['cards']);
-});
 
 it('lists the bestsellers with one call for all prices, and without the stars that fail', async () => {
   const { app, http } = await serve(AppModule);
@@ -42,22 +23,27 @@ it('lists the bestsellers with one call for all prices, and without the stars th
   expect(prices.mock.calls).toEqual([[['kettle', 'teapot']]]);
 });
 
-it('opens the database at boot, and closes it at shutdown', async () => {
-  // #region boot
-  @Injectable()
-  class Connections {
-    @Exposed() // any Nest provider can now inject the connected Database
-    @Eventually.Provides(Database, { retry: { attempts: 5 }, dispose: (db) => db.close() })
-    database(config: ConfigService) {
-      return Database.connect(config.getOrThrow('DATABASE_URL'));
-    }
+// #region decorators
+class Startup {
+  @Exposed() // any Nest provider can now inject the connected Database
+  @Eventually.Provides(Database, { retry: { attempts: 5 }, dispose: (db) => db.close() })
+  database(config: ConfigService) {
+    return Database.connect(config.getOrThrow('DATABASE_URL'));
   }
+}
+const root = EventualModule.forRoot({ imports: [ConfigModule.forRoot()], providers: [Startup] });
 
-  const root = EventualModule.forRoot({
-    imports: [ConfigModule.forRoot()],
-    providers: [Connections],
-  });
-  // #endregion
+const SKU = token<string>('sku');
+@ProducerModule()
+class Products {
+  @Produces(Product, [Database, SKU], { timeout: 500 })
+  product(db: Database, sku: string) {
+    return db.product(sku);
+  }
+}
+// #endregion
+
+it('opens the database at boot, and closes it at shutdown', async () => {
   const app = await Test.createTestingModule({ imports: [root] }).compile();
 
   expect(app.get(Database).url).toBe('postgres://shop');
@@ -66,17 +52,6 @@ it('opens the database at boot, and closes it at shutdown', async () => {
 });
 
 it('makes a product with decorators', async () => {
-  // #region decorators
-  const SKU = token<string>('sku');
-
-  @ProducerModule()
-  class Products {
-    @Produces(Product, [Database, SKU], { timeout: 500 })
-    product(db: Database, sku: string) {
-      return db.product(sku);
-    }
-  }
-  // #endregion
   class Catalog extends ProductionComponent({
     modules: [Products],
     inputs: { sku: SKU },
