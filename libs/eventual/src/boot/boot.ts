@@ -40,6 +40,7 @@ export class Boot implements Starting {
   private readonly results = new Map<Node, { value: unknown } | { skipped: EventualBootError }>();
   private readonly blame: Blame;
   private readonly leftOut = new Set<Step>();
+  private readonly keepingHandles = new Set<Step>();
   private readonly timers: NodeJS.Timeout[] = [];
   private readonly roots: readonly Node[];
   private settle!: { resolve(): void; reject(error: unknown): void };
@@ -80,6 +81,7 @@ export class Boot implements Starting {
         disposerTimeout: Math.max(shutdownTimeout, gracePeriod) || DEFAULT_GRACE_PERIOD,
         onHungDisposer: (method: string) =>
           log.error(`Gave up waiting for the disposer of ${method}.`),
+        onHandlesKept: (step: Step) => void this.keepingHandles.add(step),
       },
     };
     this.run = new Execution(plan, setup, 'start');
@@ -161,7 +163,7 @@ export class Boot implements Starting {
 
   private finish(): void {
     this.stopTimers();
-    cancelUnneeded(this.run);
+    cancelUnneeded(this.run, this.keepingHandles);
     this.run.recorder?.ready();
     this.settle.resolve();
   }

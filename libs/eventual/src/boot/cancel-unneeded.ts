@@ -1,5 +1,5 @@
 import { EventualCancelledError } from '../errors/errors.js';
-import { SUCCEEDED, WANTED, withAllUsed } from '../graph/plan.js';
+import { WANTED, withAllUsed, type Step } from '../graph/plan.js';
 import { BARE } from '../policies/table.js';
 import type { OpenCall } from '../run/open-calls.js';
 import type { Slots } from '../run/scheduler.js';
@@ -8,14 +8,16 @@ import type { Slots } from '../run/scheduler.js';
  * Nothing new is asked of a finished boot, except through the handles that its values have kept.
  * So a method whose dependants have all failed, and that no such handle leads to, is cancelled.
  */
-export function cancelUnneeded(run: { readonly slots: Slots; openCalls(): OpenCall[] }): void {
+export function cancelUnneeded(
+  run: { readonly slots: Slots; openCalls(): OpenCall[] },
+  keepingHandles: ReadonlySet<Step>,
+): void {
   const { plan, states } = run.slots;
   const calls = run.openCalls();
   if (calls.length === 0) return;
-  const made = plan.steps.filter(({ slot }) => states[slot] & SUCCEEDED);
   const reachable = withAllUsed(
     plan,
-    made.flatMap(({ deferred }) => deferred),
+    [...keepingHandles].flatMap(({ deferred }) => deferred),
   );
   const isUnneeded = (call: OpenCall): boolean => {
     const { slot } = call.step;

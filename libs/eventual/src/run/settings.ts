@@ -1,3 +1,4 @@
+import type { Step } from '../graph/plan.js';
 import type { Executor, RunPolicies } from '../graph/run-options.js';
 
 export const DEFAULT_GRACE_PERIOD = 5_000;
@@ -10,6 +11,8 @@ export interface Settings {
   readonly disposerTimeout: number;
   /** If set, a disposer that hangs is told here, and is no error of the run. */
   readonly onHungDisposer?: (method: string) => void;
+  /** If set, it is told of each result that may hold a handle which still works. */
+  readonly onHandlesKept?: (step: Step) => void;
 }
 
 export function settingsOf(

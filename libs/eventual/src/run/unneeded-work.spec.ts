@@ -230,3 +230,33 @@ it('takes up each of several dropped retries when one get wants them all again',
   await flush();
   expect(flaky.map(({ calls }) => calls.length)).toEqual([2, 2, 1]);
 });
+
+it('cancels, at the end of a boot, what only the handle of a method that fell back leads to', async () => {
+  const [KEY, SOCKET, SEARCH, OUT] = ['key', 'socket', 'search', 'out'].map((name) =>
+    token<unknown>(name),
+  );
+  let signal: AbortSignal | undefined;
+  class Graph {
+    @Eventually.Provides(KEY, [])
+    async key() {
+      throw new Error('no key');
+    }
+    @Eventually.Provides(SOCKET, [AbortSignal])
+    socket(given: AbortSignal) {
+      signal = given;
+      return new Promise(() => {});
+    }
+    @Exposed()
+    @Eventually.Provides(SEARCH, [SOCKET, KEY])
+    search() {}
+    @Exposed()
+    @Eventually.Provides(OUT, [lazy(SOCKET)], { fallback: () => 'spare' })
+    out() {
+      throw new Error('down');
+    }
+  }
+  const injector = await testBoot(Graph).join({ skipFailed: true });
+
+  expect([injector.get(OUT), signal?.aborted]).toEqual(['spare', true]);
+  await injector.close();
+});

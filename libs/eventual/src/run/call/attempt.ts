@@ -69,6 +69,11 @@ export class Attempt implements Task, Caller, Executed {
     return this.phase === 'queued' || this.phase === 'parked';
   }
 
+  /** Whether the method was given handles that still work. Those of a failed attempt do not. */
+  get hasLiveHandles(): boolean {
+    return this.handles !== undefined && !this.handles.failure;
+  }
+
   /** Made on demand: a controller costs several times a whole small run. */
   signal(): AbortSignal {
     this.controller ??= new AbortController();

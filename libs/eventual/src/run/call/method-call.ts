@@ -118,6 +118,7 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
     const { run, step, trace } = this;
     this.end();
     this.keep(value);
+    if (this.latest?.hasLiveHandles) run.settings.onHandlesKept?.(step);
     if (trace) run.recorder!.ended(trace, 'method.succeeded');
     if (this.waiter) this.waiter.resolve(value);
     else run.scheduler.succeed(step, value);
