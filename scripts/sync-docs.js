@@ -10,7 +10,8 @@
 // file. Regions may nest, and several of one name are joined.
 //
 // A region is given the imports that it uses. Any other name that it takes from its file must be in an
-// earlier example on the page. A page with "<!-- replayed: … -->" is run as it is, and is left alone.
+// earlier example on the page, and a comment then says so. A page with "<!-- replayed: … -->" is run
+// as it is, and is left alone.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -29,6 +30,8 @@ function dedent(lines) {
   const margin = Math.min(...lines.filter((line) => line.trim()).map((line) => line.search(/\S/)));
   return lines.map((line) => line.slice(margin)).join('\n');
 }
+
+const namesOf = (declarations) => declarations.map(({ name }) => name).join(', ');
 
 /** `shown` holds the `file:line` of all that the page has shown so far, and gains this example's. */
 function readExample(source, shown) {
@@ -60,10 +63,11 @@ function readExample(source, shown) {
   const { imports, elsewhere } = outsideNames(program, taken);
   const hidden = elsewhere.filter(({ line }) => !shown.has(`${file}:${line}`));
   if (hidden.length > 0) {
-    const names = hidden.map(({ name }) => name).join(', ');
-    throw new Error(`${source} uses what the page has not shown: ${names}`);
+    throw new Error(`${source} uses what the page has not shown: ${namesOf(hidden)}`);
   }
-  return imports ? `${imports}${code.startsWith('import ') ? '\n' : '\n\n'}${code}` : code;
+  const note = elsewhere.length > 0 ? `// From the examples above: ${namesOf(elsewhere)}` : '';
+  const head = [imports, note].filter(Boolean).join('\n');
+  return head ? `${head}${code.startsWith('import ') ? '\n' : '\n\n'}${code}` : code;
 }
 
 /** Lint formats the code inside fences too, and would otherwise undo each sync. */

@@ -72,7 +72,7 @@ console.log({ secret }, sum);
     );
   }, 30_000);
 
-  it('gives each region the imports that it uses, and no others', () => {
+  it('gives each region the imports that it uses, and names what it takes from earlier ones', () => {
     writeFileSync(page, fence('names.ts#first') + fence('names.ts#next'));
 
     expect(syncDocs(folder, 'page.md')).toEqual({ status: 0, problems: [] });
@@ -84,7 +84,8 @@ console.log({ secret }, sum);
       ) +
         fence(
           'names.ts#next',
-          'import { two as second } from "numbers";\n\nconsole.log({ sum, second, secret: 2 });\n',
+          'import { two as second } from "numbers";\n// From the examples above: sum\n\n' +
+            'console.log({ sum, second, secret: 2 });\n',
         ),
     );
   }, 30_000);
