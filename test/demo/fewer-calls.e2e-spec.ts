@@ -43,9 +43,6 @@ async function getTogether(paths: string[]): Promise<Record<string, unknown>[]> 
 
 describe('a carrier', () => {
   it('is asked again when it stalls, and the stalled call is hung up on', async () => {
-    // The first request loads code and opens connections, which must not use up the carrier's timeout.
-    await shop.client.get('/products/MUG').expect(200);
-    shop.calls.length = 0;
     let calls = 0;
     Object.defineProperty(shop.conditions.courier, 'stallRate', { get: () => (calls++ ? 0 : 1) });
     const hungUp = new Promise<ServerResponse>((resolve) =>

@@ -55,6 +55,9 @@ class Shop {
     this.storage = await createStorage();
     if (script) await this.storage.load(script);
     await this.start();
+    // The first page loads code and opens connections, which must not use up the timeouts of a test.
+    await this.client.get('/products/MUG');
+    this.reset();
   }
 
   async restart(): Promise<void> {

@@ -1,8 +1,10 @@
+import { get } from 'node:http';
 import { describe, expect, it } from '@jest/globals';
 import { Controller, Get, Req } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { Produced } from 'nestjs-eventual';
-import { PLATFORMS, serve, type Platform } from '../requests/server.fixture.js';
+import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
+import { eventually, PLATFORMS, serve, type Platform } from '../requests/server.fixture.js';
 import { Database } from './recipes/database.js';
 import { SignInFilter } from './recipes/filter.js';
 import { signInEverywhere } from './recipes/guard.js';
@@ -41,14 +43,12 @@ describe.each(PLATFORMS)('on %s', (platform) => {
 
   it('a long stream holds no connection', async () => {
     const { url, db } = await start(platform);
-    const response = await fetch(`${url}/heartbeats`, { headers: { 'x-api-key': 'k1' } });
-    const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
-    for (let text = ''; !text.includes('{"user":"ann","beat":0}');) {
-      const { done, value } = await reader.read();
-      expect(done).toBe(false);
-      text += value;
-    }
+    const outgoing = get(`${url}/heartbeats`, { agent: false, headers: { 'x-api-key': 'k1' } });
+    closeAfterTest({ close: async () => void outgoing.destroy() });
+    let text = '';
+    outgoing.on('response', (response) => response.on('data', (chunk) => (text += chunk)));
+
+    await eventually(() => expect(text).toContain('{"user":"ann","beat":0}'));
     expect([db.lookUps, db.inUse]).toEqual([1, 0]);
-    await reader.cancel();
   });
 });

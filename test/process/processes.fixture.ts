@@ -43,7 +43,8 @@ async function compile(file: string): Promise<void> {
 /** Starts one of the programs. It is killed after the test if it is still there. */
 export function launch(program: string, ...flags: string[]) {
   const child = spawn(process.execPath, [join(compiled, PROGRAMS, `${program}.js`), ...flags], {
-    env: { ...process.env, NO_COLOR: '1' },
+    // In a terminal, Jest gives its workers FORCE_COLOR, and Node warns if it finds both.
+    env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: '1' },
   });
   cleanUps.push(() => child.kill('SIGKILL'));
   let [stdout, stderr] = ['', ''];

@@ -10,6 +10,7 @@ const env = {
   ...process.env,
   // The reader has installed `nest` globally.
   PATH: [resolve('.ci/tools/node_modules/.bin'), process.env.PATH].join(delimiter),
+  FORCE_COLOR: undefined,
   NO_COLOR: '1',
   PORT: '0',
   npm_config_audit: 'false',

@@ -26,7 +26,9 @@ async function main() {
   const options = { logger: false, abortOnError: false } as const;
   const app = await NestFactory.create(AppModule, new FastifyAdapter(), options);
   await app.listen(0, '127.0.0.1');
-  console.log((await fetch(await app.getUrl())).headers.get('server-timing'));
+  const response = await fetch(await app.getUrl());
+  await response.text();
+  console.log(response.headers.get('server-timing'));
   await app.close();
 }
 

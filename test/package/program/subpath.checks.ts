@@ -51,8 +51,9 @@ export const subpathChecks: Checks = {
     async 'otel sends Server-Timing'(adapter) {
       const metadata = shop({ imports: [ServerTimingModule.forRoot()], controllers: [Titles] });
       await withServer(adapter, metadata, async (url) => {
-        const { headers } = await fetch(`${url}/titles/cup`, CLOSE);
-        assert.match(String(headers.get('server-timing')), /PageProducers\.title/);
+        const response = await fetch(`${url}/titles/cup`, CLOSE);
+        await response.text();
+        assert.match(String(response.headers.get('server-timing')), /PageProducers\.title/);
       });
     },
 

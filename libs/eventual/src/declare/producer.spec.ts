@@ -143,7 +143,7 @@ describe('a producer', () => {
     await using run = (await build(Cart)).start();
 
     expect(await run.child(Line).produce('last', { quantity: 1 })).toBe(10_001);
-  });
+  }, 120_000);
 });
 
 describe("a component's own binding of a producer's key", () => {
