@@ -88,6 +88,8 @@ export interface Share {
   keptByFamily<State>(make: () => State): State;
   /** Tells the monitors that the caller has begun to wait. */
   joined(): void;
+  /** Logs it, at most once a minute. It must be made of names in the code, and never of values. */
+  warn(message: string): void;
   /** Keeps the caller's values from disposal, as a running method does, until the result is called. */
   hold(): () => void;
   /**

@@ -30,6 +30,8 @@ export class RunRegistry {
   readonly watchdog = new Watchdog();
   /** For what happens in many runs, and that no caller sees. It is silent if a monitor listens. */
   readonly unseen: ThrottledLog | undefined;
+  /** For likely mistakes in the user's code, of which no event tells a monitor. */
+  readonly mistakes: ThrottledLog;
   /** Closed runs that have yet to dispose some of their values. */
   disposing = 0;
   /** Closed runs that are disposing, or in which an abandoned method is still running. */
@@ -46,6 +48,7 @@ export class RunRegistry {
     const { monitors = [], gracePeriod = DEFAULT_GRACE_PERIOD } = options;
     this.monitors = monitors;
     this.gracePeriod = gracePeriod;
+    this.mistakes = new ThrottledLog(log);
     this.unseen = (options.isWatched ?? monitors.length > 0) ? undefined : new ThrottledLog(log);
   }
 

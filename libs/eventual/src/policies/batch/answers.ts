@@ -1,8 +1,11 @@
 import { isDate, isPromise } from 'node:util/types';
 import { ignore, isThenable } from '../../async/thenable.js';
 import type { BatchCaller } from './batch-caller.js';
+import { groupBy } from './group-by.js';
 
 const MISSING = Symbol('missing');
+const LACKS_KEY =
+  'returned a Map that lacks one of its keys. Add that key, or set batch.missing to say what it means.';
 
 /** What a batched method has returned. */
 export class Answers {
@@ -10,6 +13,7 @@ export class Answers {
   /** By the ids of their keys, the promises that have settled. */
   private settled: Map<unknown, PromiseSettledResult<unknown>> | undefined;
   private byId: Map<unknown, unknown> | undefined;
+  private keysByText: Map<string | undefined, unknown[]> | undefined;
 
   constructor(
     private readonly map: ReadonlyMap<unknown, unknown>,
@@ -49,7 +53,7 @@ export class Answers {
     const result = this.settled?.get(caller.keyId);
     if (result?.status === 'rejected') return caller.reject(result.reason);
     const value = result ? result.value : this.find(caller.keyId);
-    if (value === MISSING) caller.miss(() => this.explainMiss(caller.share.batchKey));
+    if (value === MISSING) this.miss(caller);
     else caller.resolve(value);
   }
 
@@ -64,19 +68,34 @@ export class Answers {
     return this.byId.has(id) ? this.byId.get(id) : MISSING;
   }
 
-  /** It shows no key, since keys are values. */
-  private explainMiss(key: unknown): string {
-    const text = asText(key);
-    const twins =
-      text === undefined ? [] : [...this.map.keys()].filter((other) => asText(other) === text);
-    if (twins.length === 0) {
-      return 'returned a Map that lacks one of its keys. Add that key, or set batch.missing to say what it means.';
+  private miss(caller: BatchCaller): void {
+    const key = caller.share.batchKey;
+    const twins = this.twinsOf(key);
+    const { missing } = caller.policy;
+    if (!missing)
+      return caller.blameMethod(twins.length > 0 ? wrongType(key, twins[0]) : LACKS_KEY);
+    // A twin that was asked for is somebody's answer, and no sign of a mistake.
+    const stray = twins.find((twin) => !this.keys.has(this.identifier.idOf(twin)));
+    if (stray !== undefined) {
+      caller.warnOfMethod(`${wrongType(key, stray)} Until then, such keys go to batch.missing.`);
     }
-    return (
-      `returned a Map that lacks one of its keys, a ${typeOf(key)}, but has the same as a ` +
-      `${typeOf(twins[0])}. Key the Map by values of the type that the method was given.`
-    );
+    caller.askInstead(missing);
   }
+
+  /** The map's keys that differ from a key it lacks only in type, as '1' does from 1. */
+  private twinsOf(key: unknown): unknown[] {
+    const text = asText(key);
+    if (text === undefined) return [];
+    return (this.keysByText ??= groupBy(this.map.keys(), asText)).get(text) ?? [];
+  }
+}
+
+/** It shows no key, since keys are values. */
+function wrongType(key: unknown, twin: unknown): string {
+  return (
+    `returned a Map that lacks one of its keys, a ${typeOf(key)}, but has the same as a ` +
+    `${typeOf(twin)}. Key the Map by values of the type that the method was given.`
+  );
 }
 
 function asText(key: unknown): string | undefined {

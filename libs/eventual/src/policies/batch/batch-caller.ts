@@ -47,16 +47,20 @@ export class BatchCaller extends JointCaller<BatchCaller> {
     this.standIn?.cancel(reason);
   }
 
-  /** A fault of the method itself, which a fallback must not hide. */
-  rejectOutright(error: unknown): void {
-    if (this.stopWaiting()) this.share.outright.failed(error);
+  /** Fails for a fault of the method itself, which a fallback must not hide. */
+  blameMethod(fault: string): void {
+    if (!this.stopWaiting()) return;
+    this.share.outright.failed(new EventualBatchError(this.call.name, fault));
   }
 
-  /** The map lacks its key. `explain` says how, if there is no `missing` to ask. */
-  miss(explain: () => string): void {
+  /** For what is likely a fault of the method, and fails nobody. */
+  warnOfMethod(fault: string): void {
+    this.share.warn(`${this.call.name} ${fault}`);
+  }
+
+  /** The map lacks its key, so `missing` stands in for the method. */
+  askInstead(missing: (key: unknown) => unknown): void {
     const { call, share } = this;
-    const { missing } = this.policy;
-    if (!missing) return this.rejectOutright(new EventualBatchError(call.name, explain()));
     if (!this.stopWaiting()) return;
     this.standIn = call.substitute(() => missing(share.batchKey), share.outright);
     this.standIn.start();

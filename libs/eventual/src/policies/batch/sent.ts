@@ -1,10 +1,10 @@
 import { isMap } from 'node:util/types';
 import { isThenable } from '../../async/thenable.js';
-import { EventualBatchError } from '../../errors/errors.js';
 import { answerEach } from '../joint-caller.js';
 import type { JointCall, Receiver, Task } from '../policy.js';
 import { Answers } from './answers.js';
 import type { BatchCaller, Stand } from './batch-caller.js';
+import { groupBy } from './group-by.js';
 
 /** One call of a batched method. Nobody joins it, so no answer is older than its question. */
 export class Sent implements Stand, Receiver {
@@ -61,7 +61,7 @@ export class Sent implements Stand, Receiver {
     this.end();
     answerEach(this.callers, (caller) => {
       if (answers instanceof Answers) answers.giveTo(caller);
-      else caller.rejectOutright(new EventualBatchError(this.joint.name, NO_MAP));
+      else caller.blameMethod(NO_MAP);
     });
   }
 
@@ -121,16 +121,3 @@ export class Sent implements Stand, Receiver {
 }
 
 const NO_MAP = 'has a batched need, so it must return a Map from each of those keys to its value.';
-
-function groupBy<Item, Group>(
-  items: readonly Item[],
-  groupOf: (item: Item) => Group,
-): Map<Group, Item[]> {
-  const groups = new Map<Group, Item[]>();
-  for (const item of items) {
-    const group = groups.get(groupOf(item));
-    if (group) group.push(item);
-    else groups.set(groupOf(item), [item]);
-  }
-  return groups;
-}

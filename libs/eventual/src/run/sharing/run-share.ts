@@ -8,6 +8,7 @@ import type { Outcome } from '../../policies/dispose.js';
 import type { JointCall, JointOptions, Receiver } from '../../policies/policy.js';
 import type { Attempted, Caller } from '../call/attempt.js';
 import { isReference } from '../dispose/lent-values.js';
+import type { ThrottledLog } from '../monitor/log.js';
 import type { Recorder, Trace } from '../monitor/recorder.js';
 import type { Slots } from '../scheduler.js';
 import type { Waiter } from '../waiters.js';
@@ -21,7 +22,7 @@ export interface SharingRun extends Linked<SharingRun> {
   readonly parent: { readonly run: SharingRun } | undefined;
   readonly children: List<SharingRun> | undefined;
   readonly recorder: Recorder | undefined;
-  readonly registry: { readonly methods: Methods };
+  readonly registry: { readonly methods: Methods; readonly mistakes: ThrottledLog };
   readonly methodStates: Map<object, unknown>;
   watch(slot: number, waiter: Waiter): void;
   unwatch(slot: number, waiter: Waiter): void;
@@ -126,6 +127,10 @@ export class RunShare implements Origin {
   joined(): void {
     const { trace } = this;
     if (trace) this.started = this.recorder!.started(trace, 1);
+  }
+
+  warn(message: string): void {
+    this.run.registry.mistakes.warn(message, () => message);
   }
 
   hold(): () => void {
