@@ -117,12 +117,16 @@ export class RunHandle implements Run {
     // So that the deadline and a cancellation also end the wait for a slow validator.
     const standIn: Waiter = { resolve: ignore, reject: (error) => refuse(this.present(error)) };
     execution.watch(slot, standIn);
-    void reading
-      .finally(() => execution.unwatch(slot, standIn))
-      .then(
-        () => execution.request(slot, waiter),
-        (error) => waiter.reject(error),
-      );
+    reading.then(
+      () => {
+        execution.unwatch(slot, standIn);
+        execution.request(slot, waiter);
+      },
+      (error) => {
+        execution.unwatch(slot, standIn);
+        waiter.reject(error);
+      },
+    );
   }
 
   private notListed(type: unknown, list: string): Error {

@@ -1,5 +1,5 @@
 import { BadRequestException, HttpException } from '@nestjs/common';
-import type { ExecutionContext, PipeTransform } from '@nestjs/common';
+import type { ExecutionContext, PipeTransform, Type } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import { EventualInputError, wiringError, type InputIssue } from '../../errors/errors.js';
 import type { InputRecord } from '../../graph/binding.js';
@@ -12,7 +12,7 @@ import { pipeCall } from './pipe-call.js';
 const MOST_ISSUES = 20;
 
 type Result = SchemaResult<unknown>;
-type Parsed = { readonly value: unknown };
+export type Parsed = { readonly value: unknown };
 type Step = (value: unknown) => Result | Promise<Result>;
 
 /** Reads one input from a request, and validates it. It makes no promise unless a parser does. */
@@ -86,12 +86,12 @@ export class InputReader {
     if ('~standard' in parser) return (value) => parser['~standard'].validate(value);
     const { optional } = this.input;
     const call = pipeCall(this.component, this.input, this.source);
-    let pipe: PipeTransform | Promise<PipeTransform> | undefined;
+    let pipe = typeof parser === 'function' ? undefined : parser;
+    let creating: Promise<PipeTransform> | undefined;
     return async (value) => {
-      pipe ??= typeof parser === 'function' ? this.moduleRef.create(parser) : parser;
-      const ready = await pipe;
+      pipe ??= await (creating ??= this.moduleRef.create(parser as Type<PipeTransform>));
       try {
-        return { value: await call(ready, value) };
+        return { value: await call(pipe, value) };
       } catch (error) {
         if (optional && value === undefined && error instanceof HttpException) return { value };
         return refusal(error);

@@ -6,7 +6,7 @@ import { STARTED } from '../../graph/plan.js';
 import type { Execution } from '../../run/execution.js';
 import type { HttpRequest } from '../handlers/from.js';
 import { FieldInput } from './graphql/field-input.js';
-import { InputReader } from './input-reader.js';
+import { InputReader, type Parsed } from './input-reader.js';
 
 /** Gives an input that has no source in the request, such as the run of a dependency. */
 export type Supplier = (context: ExecutionContext) => unknown;
@@ -91,7 +91,10 @@ export class InputReadings {
     const reader = this.sources.readers[position];
     const earlier = this.readings[position];
     try {
-      if (!(reader instanceof InputReader)) return this.supply(position, reader(asker.context));
+      if (!(reader instanceof InputReader)) {
+        this.supply(position, reader(asker.context));
+        return READ;
+      }
       const raw = this.rawValue(position, reader, asker);
       if (!reader.awaits(raw)) return this.parse(position, asker, raw, lookedFor, earlier);
       return Promise.resolve(raw).then((value) =>
@@ -122,16 +125,16 @@ export class InputReadings {
       this.reportEarlyUsers(position, context);
     }
     const parsed = (this.sources.readers[position] as InputReader).check(raw);
-    if (!earlier && !(parsed instanceof Promise)) return this.supply(position, parsed.value);
+    const supply = ({ value }: Parsed): void => this.supply(position, value);
     // An async parser may still be making its default, which must not land on top of the value.
-    return Promise.all([parsed, earlier?.catch(ignore)]).then(([{ value }]) =>
-      this.supply(position, value),
-    );
+    if (earlier) return Promise.all([parsed, earlier.catch(ignore)]).then(([last]) => supply(last));
+    if (parsed instanceof Promise) return parsed.then(supply);
+    supply(parsed);
+    return READ;
   }
 
-  private supply(position: number, value: unknown): Promise<void> {
+  private supply(position: number, value: unknown): void {
     this.sources.runner.supply(this.execution, position, value);
-    return READ;
   }
 
   private reportEarlyUsers(position: number, context: ExecutionContext): void {

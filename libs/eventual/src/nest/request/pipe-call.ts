@@ -24,7 +24,8 @@ export function pipeCall(component: string, input: InputRecord, source: Source):
     data: source.name,
     metatype: metatypeOf(source, input.key) as Type | undefined,
   };
-  if (metadata.metatype) return (pipe, value) => pipe.transform(value, metadata) as unknown;
+  const plain: PipeCall = (pipe, value) => pipe.transform(value, metadata) as unknown;
+  if (metadata.metatype) return plain;
 
   let wantsClass = false;
   let isReported = false;
@@ -35,11 +36,9 @@ export function pipeCall(component: string, input: InputRecord, source: Source):
       return undefined;
     },
   };
-  return async (pipe, value) => {
-    if (isReported || validationSettingsOf(pipe)) return pipe.transform(value, metadata) as unknown;
+  const watch: PipeCall = async (pipe, value) => {
     const result: unknown = await pipe.transform(value, watched);
-    // Only an object can be a DTO.
-    if (wantsClass && !isReported && result === value && Object(value) === value) {
+    if (wantsClass && !isReported && result === value) {
       isReported = true;
       const name = pipeName(pipe);
       new Logger('Eventual').warn(
@@ -48,5 +47,10 @@ export function pipeCall(component: string, input: InputRecord, source: Source):
       );
     }
     return result;
+  };
+  return (pipe, value) => {
+    // Only an object can be a DTO.
+    const isInDoubt = Object(value) === value && !isReported && !validationSettingsOf(pipe);
+    return isInDoubt ? watch(pipe, value) : plain(pipe, value);
   };
 }

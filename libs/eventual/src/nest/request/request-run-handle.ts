@@ -128,7 +128,7 @@ export class RequestRunHandle extends RunHandle implements MemberRun {
       if (reading) (pending ??= []).push(reading);
     }
     if (!pending) return undefined;
-    const reading = droppable(Promise.all(pending));
+    const reading = droppable(pending.length === 1 ? pending[0] : Promise.all(pending));
     // A value that has been made stays, even if an input has turned up since and is invalid.
     return !asker.isField && this.hasMade(node) ? undefined : reading;
   }
