@@ -151,12 +151,12 @@ export class ComponentRunner implements Setup<Execution> {
     for (let at = 0; at < declared.length; at++) {
       const input = declared[at];
       if (input.inferred && this.unreached.get(plan)?.has(input.node)) continue;
-      this.check(input, inputs?.[input.name]);
+      this.check(input, inputNamed(input.name, inputs));
     }
 
     const execution = new Execution(plan, this, use, parent);
     for (let at = 0; at < declared.length; at++) {
-      this.supply(execution, at, inputs?.[declared[at].name]);
+      this.supply(execution, at, inputNamed(declared[at].name, inputs));
     }
     execution.arm(options?.signal, options?.awaitAbandoned);
     return execution;
@@ -190,6 +190,14 @@ export class ComponentRunner implements Setup<Execution> {
       supervised: this.supervised,
     });
   }
+}
+
+/** Inherited getters count, but not what every object inherits, such as `constructor`. */
+function inputNamed(name: string, inputs: Inputs): unknown {
+  const value = inputs?.[name];
+  const mayBeBuiltIn = typeof value === 'function' || name === '__proto__';
+  if (!inputs || !mayBeBuiltIn) return value;
+  return name in Object.prototype && !Object.hasOwn(inputs, name) ? undefined : value;
 }
 
 /** Anything with a `get` will do as a test double; a real run must be of the right component. */

@@ -1,6 +1,6 @@
 import { expect, it, jest } from '@jest/globals';
 import { rejectionOf } from '../../test-support/harness.fixture.js';
-import { optional, ProductionSubcomponent, token } from '../index.js';
+import { optional, ProductionSubcomponent, token, type Need } from '../index.js';
 import { describeEachPath } from '../../test-support/sketch.fixture.js';
 
 const SKU = token<unknown>('sku');
@@ -38,6 +38,19 @@ describeEachPath('the inputs of a run', (sketch) => {
     expect(await component.produce('both', { sku })).toStrictEqual([sku, undefined]);
     expect(await component.produce('sku', { sku })).toBe(sku);
   });
+
+  it.each(['constructor', 'toString', '__proto__'])(
+    'does not take the %s of every object for an input of that name',
+    async (name) => {
+      const compile = (need: Need) =>
+        sketch().compile({ inputs: { [name]: need }, entryPoints: { sku: optional(SKU) } });
+      const [lenient, strict] = [await compile(optional(SKU)), await compile(SKU)];
+
+      expect(await lenient.produce('sku', {})).toBeUndefined();
+      expect(await lenient.produce('sku', { [name]: String })).toBe(String);
+      expect(await rejectionOf(strict.produce('sku', {}))).toMatchObject({ input: name });
+    },
+  );
 
   it('reads the inputs at the start, so that the caller may reuse the object', async () => {
     const { component } = await setUp();
