@@ -12,7 +12,8 @@ export const timeout: Policy<number, number> = {
 class Timed implements Task, Receiver {
   private readonly attempt: Task;
   private timer: NodeJS.Timeout | undefined;
-  private cancelled = false;
+  /** Whether it has been cancelled, or has its value. */
+  private isOver = false;
 
   constructor(
     private readonly limit: number,
@@ -24,7 +25,7 @@ class Timed implements Task, Receiver {
   }
 
   start(): void {
-    if (!this.cancelled) this.attempt.start();
+    if (!this.isOver) this.attempt.start();
   }
 
   began(): void {
@@ -33,6 +34,7 @@ class Timed implements Task, Receiver {
   }
 
   succeeded(value: unknown): void {
+    this.isOver = true;
     this.receiver.succeeded(value);
     // Only now that the dependants have set theirs: Node rebuilds its list of timers if it empties.
     clearTimeout(this.timer);
@@ -45,14 +47,16 @@ class Timed implements Task, Receiver {
 
   cancel(reason: unknown): void {
     clearTimeout(this.timer);
-    this.cancelled = true;
+    this.isOver = true;
     this.attempt.cancel(reason);
   }
 
   private expire(): void {
+    // Under fake timers, a dependant can move the clock before `succeeded` has cleared the timer.
+    if (this.isOver) return;
     const error = this.call.timedOut(this.limit);
     this.attempt.cancel(error);
     // A listener of the attempt's signal may have closed the run.
-    if (!this.cancelled) this.receiver.failed(error);
+    if (!this.isOver) this.receiver.failed(error);
   }
 }

@@ -1,7 +1,12 @@
-import { expect, it } from '@jest/globals';
+import { expect, it, jest } from '@jest/globals';
 import { flush, rejectionOf } from '../../test-support/harness.fixture.js';
 import { ProductionSubcomponent, provider, settled } from '../index.js';
-import { describeEachPath, elapse, watch } from '../../test-support/sketch.fixture.js';
+import {
+  describeEachPath,
+  elapse,
+  loggedWarnings,
+  watch,
+} from '../../test-support/sketch.fixture.js';
 
 const TIMEOUT = { code: 'EVENTUAL_TIMEOUT' };
 
@@ -22,6 +27,18 @@ describeEachPath('the timeout of a method', (sketch) => {
       waiting: ['Test.middle', 'Test.top'],
     });
     expect(stuck.calls[0][0].reason).toBe(result.error);
+  });
+
+  it('is over for a method that has succeeded, though a dependant moves a fake clock', async () => {
+    const g = sketch();
+    const timed = g.manual('timed', [], { timeout: 100, fallback: () => 'stand-in' });
+    const slow = g.method('slow', [timed], () => jest.advanceTimersByTime(100));
+    const run = (await g.compile({ entryPoints: { timed, slow } })).start();
+    const result = watch(run.get('slow'));
+
+    await timed.resolve();
+    expect([result.status, await run.get('timed')]).toEqual(['fulfilled', 'timed']);
+    expect(loggedWarnings()).toEqual([]);
   });
 
   it('counts neither the wait for inputs nor the wait for a place', async () => {
