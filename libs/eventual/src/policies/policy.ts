@@ -70,6 +70,10 @@ export interface Share {
   readonly method: object;
   /** The root run that the caller is in. */
   readonly family: object;
+  /** Whether the graph shows that nobody else in that family can ask for the method. */
+  readonly isOnlyCaller: boolean;
+  /** Whether any monitor listens to the runs of the application. */
+  readonly isMonitored: boolean;
   /** The async context that the caller's method would have run in. */
   readonly context: AsyncContext | undefined;
   /** Takes a result past the policies outside, so that no fallback covers a failure. */

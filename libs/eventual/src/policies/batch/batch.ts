@@ -1,3 +1,4 @@
+import { afterPromiseCallbacks } from '../../async/thenable.js';
 import { PerMethod } from '../per-method.js';
 import type { OwnCall, Policy } from '../policy.js';
 import { BOOLEAN, COUNT, FUNCTION, objectOf, PAUSE } from '../rules.js';
@@ -14,8 +15,8 @@ export interface BatchDescription {
 }
 
 /**
- * A caller goes through up to three stands: its root run's `Gathering`, then the `Pool` of all runs
- * if the batch is shared, and last the call that is `Sent`.
+ * A caller goes through up to three stands: its root run's `Gathering` if it may have company there,
+ * then the `Pool` of all runs if the batch is shared, and last the call that is `Sent`.
  */
 export const batch: Policy<BatchPolicy, BatchDescription, OwnCall> = {
   rule: objectOf<BatchPolicy>('{ shared: true }', {
@@ -39,12 +40,19 @@ const pools = new PerMethod(() => new Pool((callers) => Sent.send(callers)));
 
 function gather(caller: BatchCaller, fingerprint: string): void {
   const { share, policy } = caller;
+  if (share.isOnlyCaller) return sendAlone(caller, fingerprint);
   const gathering = share.keptByFamily(() => new Gathering(policy.maxWait, send));
   gathering.add(caller, fingerprint);
 }
 
+/** There is nothing to gather. A pool waits for the pending promise callbacks by itself. */
+function sendAlone(caller: BatchCaller, fingerprint: string): void {
+  if (caller.policy.shared) send([caller], fingerprint);
+  else afterPromiseCallbacks(() => send([caller], fingerprint));
+}
+
 function send(callers: BatchCaller[], fingerprint: string): void {
-  const [{ call, policy }] = callers;
-  if (policy.shared) pools.of(call.method).add(callers, fingerprint);
+  const { share, policy } = callers[0];
+  if (policy.shared) pools.of(share.method).add(callers, fingerprint);
   else Sent.send(callers);
 }

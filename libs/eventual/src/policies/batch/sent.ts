@@ -10,7 +10,6 @@ import { groupBy } from './group-by.js';
 export class Sent implements Stand, Receiver {
   /** By id, the distinct keys, in the order in which they were first asked for. */
   private readonly keys = new Map<unknown, unknown>();
-  private readonly families = new Set<object>();
   private readonly joint: JointCall;
   private readonly task: Task;
   /** Every caller before this position has its answer or has left. */
@@ -22,12 +21,11 @@ export class Sent implements Stand, Receiver {
     private readonly callers: readonly BatchCaller[],
     once: boolean,
   ) {
-    const [{ share, policy, inner }] = callers;
+    const { share, policy, inner } = callers[0];
     // The call gets the first caller's values, and of the others only their keys.
     const holds = [share.hold()];
     for (const caller of callers) {
       caller.movedTo(this);
-      this.families.add(caller.share.family);
       if (this.keys.has(caller.keyId)) continue;
       this.keys.set(caller.keyId, caller.share.batchKey);
       if (caller.share.keyMayBeDisposed) holds.push(caller.share.hold());
@@ -67,11 +65,11 @@ export class Sent implements Stand, Receiver {
 
   failed(error: unknown): void {
     this.end();
-    if (this.families.size === 1 || this.joint.isTimeout(error)) {
+    const byFamily = this.byFamily();
+    if (byFamily.size === 1 || this.joint.isTimeout(error)) {
       return answerEach(this.callers, (caller) => caller.reject(error));
     }
     // One run's bad key must not fail another, nor may an error that quotes it reach another.
-    const byFamily = groupBy(this.callers, (caller) => caller.share.family);
     for (const callers of byFamily.values()) Sent.send(callers, true);
   }
 
@@ -81,20 +79,23 @@ export class Sent implements Stand, Receiver {
     return callers[this.firstWaiting];
   }
 
+  private byFamily(): Map<object, BatchCaller[]> {
+    return groupBy(this.callers, (caller) => caller.share.family);
+  }
+
   private start(): void {
-    const { callers, keys, families } = this;
-    const shared = callers[0].policy.shared ?? false;
-    for (let at = 0; at < callers.length; at++) {
-      callers[at].call.tell({
-        type: 'method.batched',
-        size: keys.size,
-        runs: families.size,
-        shared,
-        first: at === 0,
-      });
-    }
+    if (this.callers[0].share.isMonitored) this.tellMonitors();
     // A monitor may have closed the runs.
     if (!this.isOver) this.joint.enter(() => this.task.start());
+  }
+
+  private tellMonitors(): void {
+    const { callers } = this;
+    const [size, runs] = [this.keys.size, this.byFamily().size];
+    const shared = callers[0].policy.shared ?? false;
+    callers.forEach(({ call }, at) => {
+      call.tell({ type: 'method.batched', size, runs, shared, first: at === 0 });
+    });
   }
 
   private end(): void {

@@ -8,6 +8,8 @@ import { Equality } from '../../policies/equality.js';
 export interface Profile {
   /** The same object for the same method in every component of the application. */
   readonly method: object;
+  /** Whether a root run and its descendants can ask for the batched method only here, and only once. */
+  readonly isOnlyCaller: boolean;
   /** The position of the `batched` need, or -1. */
   readonly batchedAt: number;
   /** By need: whether its value is known to be equal only to itself. */
@@ -39,9 +41,11 @@ export class Methods {
     let profile = this.profiles.get(node);
     if (!profile) {
       const binding = node.binding!;
+      const batchedAt = binding.needs.findIndex(({ form }) => form === 'batched');
       profile = {
         method: this.identityOf(binding),
-        batchedAt: binding.needs.findIndex(({ form }) => form === 'batched'),
+        isOnlyCaller: batchedAt >= 0 && this.isOnlyCaller(node),
+        batchedAt,
         isUnique: node.args.map((arg) => 'of' in arg && isUnique(makerOf(arg.of))),
         isCollection: node.args.map((arg) => 'of' in arg && makerOf(arg.of).kind === 'collection'),
       };
@@ -57,6 +61,15 @@ export class Methods {
     if (isUnique[position]) return equality.identityOf(value);
     const isGathered = isCollection[position] && (isSet(value) || isMap(value));
     return equality.shapeOf(isGathered ? [...value] : value);
+  }
+
+  private isOnlyCaller(node: Node): boolean {
+    const { kind, children, nodes } = node.graph;
+    const method = this.identityOf(node.binding!);
+    const mayAskToo = (other: Node): boolean =>
+      other.args.some(({ form }) => form === 'provider') ||
+      (other !== node && isJoint(other) && this.identityOf(other.binding!) === method);
+    return kind === 'component' && children.size === 0 && !nodes.some(mayAskToo);
   }
 
   /** Each component reads its declarations anew, so it is not the binding that tells the method. */

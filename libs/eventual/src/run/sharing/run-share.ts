@@ -66,6 +66,14 @@ export class RunShare implements Origin {
     return this.profile.method;
   }
 
+  get isOnlyCaller(): boolean {
+    return this.profile.isOnlyCaller;
+  }
+
+  get isMonitored(): boolean {
+    return this.run.recorder !== undefined;
+  }
+
   get site(): Origin['site'] {
     return this.outright.site;
   }
@@ -134,10 +142,13 @@ export class RunShare implements Origin {
   }
 
   hold(): () => void {
-    const { outright } = this;
+    const { run, outright } = this;
     outright.wentOut();
-    // The run may have been waiting for this to close, and then goes on from here.
-    return () => within(outright.context, () => outright.cameBack());
+    return () => {
+      // A closed run may have been waiting for this to dispose its values, and goes on from here.
+      if (run.outcome) within(outright.context, () => outright.cameBack());
+      else outright.cameBack();
+    };
   }
 
   awaitStraggler(gone: () => void): Unlisten | undefined {
