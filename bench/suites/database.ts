@@ -2,30 +2,33 @@ import { PAGE_SIZE, POSTS } from '../database/blog.js';
 import { BATCHED, BY_HAND, checkBodies, CONTENDERS, LIMIT } from '../database/contenders.js';
 import { LOADER, PAGE, POST, SHARED, withDatabase } from '../database/contenders.js';
 import type { Used } from '../database/serve.js';
-import { load, type Load } from '../load.js';
+import { Client, type Load } from '../load.js';
 import { figure, interleave, median, printTable, ratio } from '../measure.js';
 import { moveToSecondCore, startServer, type Server } from '../processes.js';
 
 const CONNECTIONS = 50;
 /** Code that runs once for a request needs about this many to reach its full speed. */
 const WARM_UP_REQUESTS = 20_000;
-const MOST_WARM_UP_SECONDS = 20;
+const MOST_WARM_UP_SECONDS = 12;
 
 const anyBelow = (limit: number): number => Math.floor(Math.random() * limit);
 const anyPage = (): string => PAGE.path(anyBelow(POSTS / PAGE_SIZE));
 const anyPost = (): string => POST.path(anyBelow(POSTS));
 
 interface Trial extends Load {
+  readonly connections: number;
+  /** For each process. A tenth as many come first, and are not counted. */
   readonly rounds: number;
   readonly names: readonly string[];
 }
 
 const everyone = Object.keys(CONTENDERS);
-const crowded = { connections: CONNECTIONS, milliseconds: 300, rounds: 8, names: everyone };
+// The speed of a virtual machine changes within a second, so turns are as short as they can be.
+const crowded = { connections: CONNECTIONS, milliseconds: 150, rounds: 10, names: everyone };
 const alone = {
   connections: 1,
-  milliseconds: 50,
-  rounds: 24,
+  milliseconds: 20,
+  rounds: 60,
   names: [BY_HAND, LOADER, BATCHED, SHARED, LIMIT],
 };
 const TRIALS = {
@@ -44,10 +47,10 @@ interface Sample {
   readonly cpu: number;
 }
 
-async function sample(server: Server, trial: Trial): Promise<Sample> {
+async function sample(server: Server, client: Client, trial: Trial): Promise<Sample> {
   const used = async (): Promise<Used> => JSON.parse(await server.get('/used')) as Used;
   const before = await used();
-  const { rate, latencies } = await load(server.port, trial);
+  const { rate, latencies } = await client.load(trial);
   const after = await used();
   return {
     rate,
@@ -61,39 +64,58 @@ async function sample(server: Server, trial: Trial): Promise<Sample> {
 async function warmUp(port: number): Promise<void> {
   // Few connections, so that the code that runs once for a batch gets hot as well.
   const path = (): string => (anyBelow(8) === 0 ? anyPage() : anyPost());
-  let served = 0;
-  for (let second = 0; second < MOST_WARM_UP_SECONDS && served < WARM_UP_REQUESTS; second++) {
-    served += (await load(port, { connections: 10, milliseconds: 1000, path })).latencies.length;
+  const client = await Client.open(port, 10, path);
+  const until = performance.now() + 1000 * MOST_WARM_UP_SECONDS;
+  for (let served = 0; served < WARM_UP_REQUESTS && performance.now() < until;) {
+    served += (await client.load({ milliseconds: 200, path })).latencies.length;
   }
+  client.close();
 }
 
-const results = new Map<Trial, Record<string, Sample[]>>();
+type Samples = Record<string, Sample[]>;
 
-async function measure(url: string): Promise<void> {
-  const servers: Record<string, Server> = {};
+async function runTrial(trial: Trial, servers: ReadonlyMap<string, Server>): Promise<Samples> {
+  const samplers: Record<string, () => Promise<Sample>> = {};
+  const clients: Client[] = [];
+  for (const [name, server] of servers) {
+    if (!trial.names.includes(name)) continue;
+    const client = await Client.open(server.port, trial.connections, trial.path);
+    clients.push(client);
+    samplers[name] = () => sample(server, client, trial);
+  }
+  await interleave(samplers, trial.rounds / 10);
+  const samples = await interleave(samplers, trial.rounds);
+  for (const client of clients) client.close();
+  return samples;
+}
+
+async function measureNewServers(url: string, names: string[]): Promise<Map<Trial, Samples>> {
+  const servers = new Map<string, Server>();
   try {
-    for (const name of everyone) {
-      const { get, port } = (servers[name] = await startServer('database/serve.js', name, url));
-      for (const route of [PAGE, POST]) await checkBodies(name, get, route, CONNECTIONS);
-      await warmUp(port);
+    for (const name of names) {
+      const server = await startServer('database/serve.js', name, url);
+      servers.set(name, server);
+      for (const route of [PAGE, POST]) await checkBodies(name, server.get, route, CONNECTIONS);
+      await warmUp(server.port);
     }
-    for (const trial of Object.values(TRIALS)) {
-      const samplers = Object.fromEntries(
-        trial.names.map((name) => [name, () => sample(servers[name], trial)]),
-      );
-      await interleave(samplers, 1);
-      results.set(trial, await interleave(samplers, trial.rounds));
-    }
+    const results = new Map<Trial, Samples>();
+    for (const trial of Object.values(TRIALS)) results.set(trial, await runTrial(trial, servers));
+    return results;
   } finally {
-    await Promise.all(Object.values(servers).map((server) => server.stop()));
+    await Promise.all(Array.from(servers.values(), (server) => server.stop()));
   }
 }
 
 moveToSecondCore();
-await withDatabase(measure);
+// Two processes of the same code differ, and one that has long been idle tends to be the slower.
+// So each contender gets two, and the order is turned round for the second.
+const results = await withDatabase(async (url) => [
+  await measureNewServers(url, everyone),
+  await measureNewServers(url, everyone.toReversed()),
+]);
 
 const all = (trial: Trial, name: string, field: keyof Sample): number[] =>
-  results.get(trial)![name].map((each) => each[field]);
+  results.flatMap((each) => each.get(trial)![name]).map((each) => each[field]);
 
 function printThroughput(title: string, trial: Trial, baseline: string, label: string): void {
   printTable(

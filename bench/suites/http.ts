@@ -1,5 +1,5 @@
 import { SERVERS } from '../contenders/servers.js';
-import { load, type Served } from '../load.js';
+import { Client, type Served } from '../load.js';
 import { assertResult, figure, interleave, median, printTable } from '../measure.js';
 import { quantile, ratio } from '../measure.js';
 import { moveToSecondCore, startServer } from '../processes.js';
@@ -11,20 +11,23 @@ const ROUNDS = 6;
 const [WARM_UP, SLICE] = [3500, 250];
 const CONNECTIONS = 50;
 
-const loadFor = (port: number, milliseconds: number): Promise<Served> =>
-  load(port, { connections: CONNECTIONS, milliseconds, path: () => '/' });
+const path = (): string => '/';
 
 async function measureNewServers(): Promise<Record<string, Served[]>> {
   const samplers: Record<string, () => Promise<Served>> = {};
   const servers = [];
+  const clients = [];
   for (const name of Object.keys(SERVERS)) {
     const server = await startServer('serve.js', name);
     servers.push(server);
     assertResult(name, await server.get('/'), JSON.stringify({ page: expected(PAGE) }));
-    await loadFor(server.port, WARM_UP);
-    samplers[name] = () => loadFor(server.port, SLICE);
+    const client = await Client.open(server.port, CONNECTIONS, path);
+    clients.push(client);
+    await client.load({ milliseconds: WARM_UP, path });
+    samplers[name] = () => client.load({ milliseconds: SLICE, path });
   }
   const samples = await interleave(samplers, ROUNDS);
+  for (const client of clients) client.close();
   await Promise.all(servers.map((server) => server.stop()));
   return samples;
 }
