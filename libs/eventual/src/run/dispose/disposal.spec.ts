@@ -57,6 +57,17 @@ describeEachPath('what is disposed', (sketch) => {
     expect(g.disposed).toEqual(['b async', 'a sync']);
   });
 
+  it('goes on after a disposer whose result cannot be read', async () => {
+    const g = sketch();
+    const refusal = new Error('No such property');
+    const below = g.value('below', [], g.disposable);
+    const top = g.value('top', [below], { dispose: () => new Proxy({}, { get: raise(refusal) }) });
+    const component = await g.compile({ entryPoints: { top } });
+
+    expect(await rejectionOf(component.produce('top'))).toMatchObject({ errors: [refusal] });
+    expect(g.disposed).toEqual(['below succeeded']);
+  });
+
   it('says so when `dispose: true` finds no disposer', async () => {
     const g = sketch();
     const top = g.method('top', [], () => ({}), { dispose: true });

@@ -58,18 +58,19 @@ export class Disposal implements Watched {
   /** Runs the disposer and then tells the owner, at once if the disposer is sync. It never throws. */
   start(outcome: Outcome): void {
     const { step, value } = this.made;
-    let result: unknown;
+    let pending: PromiseLike<unknown> | undefined;
     try {
-      result = callDisposer(step.policies.dispose!, step.node.name, value, outcome);
+      let result = callDisposer(step.policies.dispose!, step.node.name, value, outcome);
+      if (isObservable(result)) result = this.subscribe(result);
+      if (isThenable(result)) pending = result;
     } catch (error) {
       return this.finish({ error });
     }
-    if (isObservable(result)) result = this.subscribe(result);
-    if (!isThenable(result)) return this.finish(undefined);
+    if (!pending) return this.finish(undefined);
     this.context = this.owner.context;
     this.run.disposerBegan();
     this.run.registry.watchdog.watch(this);
-    this.await(result);
+    this.await(pending);
   }
 
   arm(): void {
