@@ -10,28 +10,24 @@ ln -s "$root/node_modules" "$work/node_modules"
 
 check() {
   local major=$1
-  shift
-  mkdir -p "$work/$major"/{apps,test}
+  mkdir -p "$work/$major"/{apps,test/demo}
   cd "$work/$major"
   cp -r "$root/libs" .
   cp -r "$root"/test/{requests,hosts,*.js} test
+  cp "$root/test/demo/free-port.fixture.ts" test/demo
   # These versions are CommonJS throughout, and need their own cookie and path-to-regexp.
   grep -vE "'\^(path-to-regexp|cookie)\\$'" "$root/jest.config.js" >jest.config.js
-  echo '{ "type": "module" }' >package.json
-  npm install --ignore-scripts --legacy-peer-deps --no-audit --no-fund --loglevel=error \
-    @nestjs/{common,core,testing,microservices,websockets,platform-{express,fastify,ws,socket.io}}@"$major" \
-    graphql@16 "$@"
+  cp "$root/test/older-nest/$major"/{package.json,package-lock.json,.npmrc} .
+  npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
   NEST_MAJOR=$major node --experimental-vm-modules "$root/node_modules/jest/bin/jest.js" --runInBand \
     test/requests/{release,sharing,errors,scoped,disconnect.e2e,downloads,context,late-inputs} \
     test/requests/{filters,early-end,wrappers,shutdown,warnings} \
     libs/eventual/src/nest/{shutdown,mocker} test/hosts/{graphql,microservice,gateway,recipes}
 }
 
-check 10 @nestjs/{graphql,apollo,mercurius}@12 mercurius@14 @apollo/server@4 \
-  @as-integrations/fastify@2 >"$work/10.log" 2>&1 &
+check 10 >"$work/10.log" 2>&1 &
 ten=$!
-check 11 @nestjs/{graphql,apollo,mercurius}@13 mercurius@16 @apollo/server@5 \
-  @as-integrations/{fastify@3,express5@1} >"$work/11.log" 2>&1 &
+check 11 >"$work/11.log" 2>&1 &
 eleven=$!
 
 status=0

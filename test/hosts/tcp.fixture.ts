@@ -1,15 +1,11 @@
-import { once } from 'node:events';
-import { createServer, type AddressInfo } from 'node:net';
 import { ClientProxyFactory, Transport } from '@nestjs/microservices';
 import { firstValueFrom } from 'rxjs';
 import { closeAfterTest } from '../../libs/eventual/test-support/harness.fixture.js';
+import { freePort } from '../demo/free-port.fixture.js';
 
 /** Nest takes port 0 for its default port, so a free one is found first. */
 export async function tcpOptions() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
+  const port = await freePort();
   return { transport: Transport.TCP, options: { host: '127.0.0.1', port } } as const;
 }
 
