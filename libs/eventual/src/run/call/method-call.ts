@@ -214,17 +214,20 @@ export class MethodCall implements OwnCall, Receiver, Attempted, OpenCall {
   }
 
   callMethod(caller: Caller, permit: Permit | undefined): unknown {
-    const mayWaitUnseen = permit && this.run.parent && this.mayReceiveHandle();
-    return mayWaitUnseen ? this.applyWatched(caller, permit) : this.applyWith(undefined, caller);
+    return permit ? this.applyUnderLimit(caller, permit) : this.applyWith(undefined, caller);
   }
 
-  /** A child's method may have been passed its parent's handle, or the promise of a call of one. */
-  private applyWatched(caller: Caller, permit: Permit): unknown {
-    for (const arg of this.step.args) {
-      const value = arg.form === 'value' ? this.run.slots.values[arg.of] : undefined;
-      if (isPromise(value)) permit.during('child', () => value).catch(ignore);
-    }
-    return permit.identify(() => this.applyWith(undefined, caller));
+  private applyUnderLimit(caller: Caller, permit: Permit): unknown {
+    const apply = (): unknown => this.applyWith(undefined, caller);
+    if (!this.run.parent || !this.mayReceiveHandle()) return permit.keepApart(apply);
+    // A child's method may have been passed its parent's handle, or the promise of a call of one.
+    return permit.identify(() => {
+      for (const arg of this.step.args) {
+        const value = arg.form === 'value' ? this.run.slots.values[arg.of] : undefined;
+        if (isPromise(value)) permit.during('child', () => value).catch(ignore);
+      }
+      return apply();
+    });
   }
 
   private argumentsFor(caller: Caller, keys: readonly unknown[] | undefined): unknown[] {

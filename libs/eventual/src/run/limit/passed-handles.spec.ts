@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { flush } from '../../../test-support/harness.fixture.js';
+import { deferred, flush } from '../../../test-support/harness.fixture.js';
 import { Sketch, watch } from '../../../test-support/sketch.fixture.js';
 import { lazy, ProductionSubcomponent, provider, token } from '../../index.js';
 
@@ -160,3 +160,71 @@ describe.each([1, 4])(
     });
   },
 );
+
+describe('a child that may have been passed a handle, and that starts a run of its own', () => {
+  /** Its first `get` fails while `query` waits for `db`. It works until `worked`, then asks again. */
+  async function afterFirstGet() {
+    const g = new Sketch();
+    const [middle, inner] = [g.another(), g.another()];
+    const db = inner.manual('db');
+    const query = inner.method('query', [lazy(db)], (get) => get());
+    const check = inner.manual('check');
+    const entryPoints = { query, first: inner.value('first', [query, check]) };
+    class Part extends ProductionSubcomponent({ modules: [inner.module], entryPoints }) {}
+    const worked = deferred<void>();
+    const price = middle.method('price', [GET, Part], async (_, part) => {
+      const run = part.start();
+      await run.get('first').catch(() => g.started.push('price goes on'));
+      await worked.promise;
+      return run.get('query');
+    });
+    class Line extends ProductionSubcomponent({
+      modules: [middle.module],
+      inputs: { get: GET },
+      entryPoints: { price },
+      subcomponents: [Part],
+    }) {}
+    const top = g.method('top', [Line], (line) => line.produce('price', { get: flush }));
+    const options = { entryPoints: { top }, subcomponents: [Line], concurrency: 1 };
+    const result = watch((await g.compile(options)).produce('top'));
+    await check.reject(new Error('refused'));
+    return { started: g.started, db, worked, result };
+  }
+
+  it('does not go on without a place because a method of that run waits on a handle', async () => {
+    const { started } = await afterFirstGet();
+
+    expect(started).toEqual(['top', 'price', 'query', 'check', 'db']);
+  });
+
+  it('does not hold up that method when its wait is over', async () => {
+    const { db, worked, result } = await afterFirstGet();
+
+    await db.resolve();
+    worked.resolve();
+    await flush();
+    expect(result.value).toBe('db');
+  });
+
+  it('keeps its place while a method of another component waits on a handle', async () => {
+    const g = new Sketch();
+    const [inner, other] = [g.another(), g.another()];
+    const query = other.method('query', [lazy(other.manual('db'))], (get) => get());
+    const rates = await other.compile({ entryPoints: { query }, concurrency: 1 });
+    const price = inner.method('price', [GET], () => rates.produce('query'));
+    const options = { modules: [inner.module], inputs: { get: GET }, entryPoints: { price } };
+    class Line extends ProductionSubcomponent(options) {}
+    const top = g.method('top', [Line], (line) =>
+      Promise.all([1, 2].map(() => line.produce('price', { get: flush }))),
+    );
+    const component = await g.compile({
+      entryPoints: { top },
+      subcomponents: [Line],
+      concurrency: 1,
+    });
+    void component.produce('top');
+
+    await flush();
+    expect(price.calls).toHaveLength(1);
+  });
+});

@@ -49,6 +49,14 @@ export class Permit {
     return current.run(this, method);
   }
 
+  /**
+   * Calls any other method. If an identified method has started its run, it is in that method's
+   * async context, and its waits must not count as that method's.
+   */
+  keepApart<T>(method: () => T): T {
+    return current.getStore() ? this.identify(method) : method();
+  }
+
   returned(): void {
     this.end('returned');
   }
