@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { Controller, DefaultValuePipe, Get, Post, ValidationPipe } from '@nestjs/common';
 import { StandardSchemaValidationPipe, type ArgumentMetadata } from '@nestjs/common';
-import type { ValidationPipeOptions } from '@nestjs/common';
+import { UnprocessableEntityException, type ValidationPipeOptions } from '@nestjs/common';
 import { ApiBody, ApiProperty, ApiSchema, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { IsInt, Min } from 'class-validator';
 import { from, input, Produced, producer, ProductionComponent, token } from 'nestjs-eventual';
@@ -41,9 +41,17 @@ class ChoosingPipe extends ValidationPipe {
   }
 }
 
-class EagerPipe extends ValidationPipe {
-  protected override toValidate() {
-    return true;
+class RewordingPipe extends ValidationPipe {
+  override transform(value: unknown, metadata: ArgumentMetadata) {
+    return super.transform(value, metadata).catch(() => {
+      throw new UnprocessableEntityException();
+    });
+  }
+}
+
+class BodyOnlyPipe extends ValidationPipe {
+  protected override toValidate(metadata: ArgumentMetadata) {
+    return metadata.type === 'body';
   }
 }
 
@@ -91,6 +99,12 @@ Fix: Name the class, as in from.body(ConfiguredPipe).as(YourDto).`],
 Fix: Give an instance in the place of the class, or use a schema.`],
   'a subclass with its own transform()': [from.body(ChoosingPipe), ORDER, `may not be checked by its ChoosingPipe, which is given no class. Start-up cannot see whether it picks one itself.
 Fix: Name the class, as in from.body(new ChoosingPipe()).as(YourDto).`],
+  'its own transform() and a class with no rules': [from.body(RewordingPipe), Unruly, `may not be checked by its RewordingPipe, because Unruly has no validation rules. Start-up cannot see what its own transform() does.
+Fix: Put class-validator's decorators on Unruly, or name another class with .as().`],
+  'its own transform() on the context': [from.context(() => ({}), RewordingPipe), OrderDto, `may not be checked by its RewordingPipe, which passes over what from.context() reads unless its own transform() says otherwise.
+Fix: Give it as new RewordingPipe({ validateCustomDecorators: true }).`],
+  'its own toValidate() on the context': [from.context(() => ({}), BodyOnlyPipe), OrderDto, `may not be checked by its BodyOnlyPipe, which passes over what from.context() reads unless its own toValidate() says otherwise.
+Fix: Give it as new BodyOnlyPipe({ validateCustomDecorators: true }).`],
   'a built-in class as the key': [from.body(pipe), Array, noClass('ValidationPipe')],
   'a class with no rules': [from.body(pipe), Unruly, `is not checked by its ValidationPipe, because Unruly has no validation rules.
 Fix: Put class-validator's decorators on Unruly, or name another class with .as().`],
@@ -132,12 +146,9 @@ describe('an input that looks validated', () => {
     expect(warnings()).toEqual([]);
   });
 
-  it.each([
-    ['transform', from.body(ChoosingPipe), Unruly],
-    ['toValidate', from.context(() => ({ quantity: -5 }), EagerPipe), OrderDto],
-  ])('gets no warning if a subclass checks it through its own %s()', async (_, source, key) => {
-    const { http, warnings } = await posting(source, key);
-    await http.post('/').send({ quantity: -5 }).expect(400);
+  it('gets no warning if a subclass with its own transform() is given a class with rules', async () => {
+    const { http, warnings } = await posting(from.body(RewordingPipe).as(OrderDto));
+    await http.post('/').send({ quantity: -5 }).expect(422);
     expect(warnings()).toEqual([]);
   });
 

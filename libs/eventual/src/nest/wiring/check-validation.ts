@@ -81,20 +81,26 @@ function idlePipe(pipe: Parser, source: Source, key: Key): Gap[] {
       : idle('which needs a class with validation rules and is given none', remedy);
   }
   const isCustom = source.in === 'header' || source.in === 'context';
-  if (isCustom && !settings.validateCustomDecorators && !overrides(pipe, 'toValidate')) {
+  if (isCustom && !settings.validateCustomDecorators) {
     const why = `which passes over what from.${source.in}() reads`;
-    return settings === UNREAD
-      ? doubtful(
-          `${why} unless it has validateCustomDecorators. Start-up cannot build it to see`,
-          'Give an instance in the place of the class, or use a schema.',
-        )
-      : idle(why, `Give it as new ${name}({ validateCustomDecorators: true }).`);
+    if (settings === UNREAD) {
+      return doubtful(
+        `${why} unless it has validateCustomDecorators. Start-up cannot build it to see`,
+        'Give an instance in the place of the class, or use a schema.',
+      );
+    }
+    const remedy = `Give it as new ${name}({ validateCustomDecorators: true }).`;
+    const own = (['toValidate', 'transform'] as const).find((method) => overrides(pipe, method));
+    return own
+      ? doubtful(`${why} unless its own ${own}() says otherwise`, remedy)
+      : idle(why, remedy);
   }
-  if (hasValidationRules(dto) || hasOwnTransform) return [];
-  return idle(
-    `because ${keyName(dto)} has no validation rules`,
-    `Put class-validator's decorators on ${keyName(dto)}, or name another class with .as().`,
-  );
+  if (hasValidationRules(dto)) return [];
+  const why = `because ${keyName(dto)} has no validation rules`;
+  const remedy = `Put class-validator's decorators on ${keyName(dto)}, or name another class with .as().`;
+  return hasOwnTransform
+    ? doubtful(`${why}. Start-up cannot see what its own transform() does`, remedy)
+    : idle(why, remedy);
 }
 
 /** With `transform`, a `ValidationPipe` turns the text of a parameter into these types. */
