@@ -82,9 +82,10 @@ export async function assemble(scenario: Scenario, bodies: Bodies): Promise<Appl
     bodies.receive(it.caller, it.row),
   );
   const delayed: Executor = (task) => Promise.resolve().then(task);
+  const cards = each(callers, caller, card, { concurrency: scenario.elementsAtOnce });
   const options = {
     modules: scenario.short ? [] : [Producers],
-    entryPoints: { cards: each(callers, caller, card, { concurrency: scenario.elementsAtOnce }) },
+    entryPoints: { cards: scenario.childless ? card : cards },
     concurrency: scenario.concurrency,
     executor: scenario.executor ? delayed : undefined,
     gracePeriod: 1_000_000,
@@ -105,7 +106,7 @@ export async function assemble(scenario: Scenario, bodies: Bodies): Promise<Appl
   return {
     produce(run) {
       const component = app.get([First, Second][run.script.component]);
-      const inputs = { run, callers: run.callers } as never;
+      const inputs = { run, callers: run.callers, caller: run.callers[0] } as never;
       return component.produce('cards', inputs, { signal: run.controller.signal });
     },
     invalidate({ by, value }) {

@@ -55,6 +55,8 @@ export interface Scenario {
   readonly short: boolean;
   /** Whether each element has a tenant of its own. Otherwise its run has one for all. */
   readonly mixed: boolean;
+  /** Whether each run has one caller, and asks for it with no list and so with no children. */
+  readonly childless: boolean;
   readonly maxSize?: number;
   readonly missing: boolean;
   readonly ttl: number;
@@ -102,6 +104,7 @@ export function scenarios(kind: Kind): fc.Arbitrary<Scenario> {
     .record({
       short: fc.boolean(),
       mixed: among(false, false, true),
+      childless: seldom,
       maxSize: among(undefined, undefined, 1, 2),
       missing: fc.boolean(),
       ttl: among(1_000, 1_000, 2 * TICK, 0),
@@ -128,11 +131,13 @@ export function scenarios(kind: Kind): fc.Arbitrary<Scenario> {
       kind,
       runs: runs.map((each) => ({
         ...each,
-        callers: each.callers.map(({ tenant, key, slow }) => ({
-          tenant: tenants[rest.mixed ? tenant : each.callers[0].tenant],
-          key: keys[key],
-          slow,
-        })),
+        callers: each.callers
+          .slice(0, rest.childless ? 1 : undefined)
+          .map(({ tenant, key, slow }) => ({
+            tenant: tenants[rest.mixed ? tenant : each.callers[0].tenant],
+            key: keys[key],
+            slow,
+          })),
       })),
       invalidations: invalidations.map(({ by, value }) => ({
         by,
