@@ -1,5 +1,6 @@
 import { isMap } from 'node:util/types';
 import { isThenable } from '../../async/thenable.js';
+import { EventualCancelledError } from '../../errors/errors.js';
 import { answerEach } from '../joint-caller.js';
 import type { JointCall, Receiver, Task } from '../policy.js';
 import { Answers } from './answers.js';
@@ -48,9 +49,7 @@ export class Sent implements Stand, Receiver {
   }
 
   remove(_: BatchCaller, reason: unknown): void {
-    if (this.isOver || this.leader) return;
-    this.joint.enter(() => this.task.cancel(reason));
-    this.end();
+    if (!this.leader) this.abandon(reason);
   }
 
   began(): void {}
@@ -98,6 +97,12 @@ export class Sent implements Stand, Receiver {
     });
   }
 
+  private abandon(reason: unknown): void {
+    if (this.isOver) return;
+    this.joint.enter(() => this.task.cancel(reason));
+    this.end();
+  }
+
   private end(): void {
     this.isOver = true;
     this.joint.finish();
@@ -116,6 +121,8 @@ export class Sent implements Stand, Receiver {
       if (!isWanted()) return;
       this.byKey ??= groupBy(this.callers, (caller) => caller.keyId);
       answerEach(this.byKey.get(id)!, (caller) => answers.giveTo(caller));
+      // The callers of the keys that are still to come may have left.
+      if (!this.leader) this.abandon(new EventualCancelledError(this.joint.name));
     };
     return answers.settle(giveEarly);
   }
