@@ -1,5 +1,6 @@
 import { EventualBatchError, EventualTimeoutError } from 'nestjs-eventual';
-import { currentRun, Reply, StandIn, type Caller, type Records } from './records.js';
+import { currentRun, Reply, StandIn, type Call, type Caller, type Records } from './records.js';
+import { HEDGE_AFTER, TIMEOUT } from './scenario.js';
 
 /** Each caller gets what a call of its own could have given it. */
 export function checkAnswer(
@@ -53,7 +54,10 @@ function checkStandIn(records: Records, caller: Caller, value: StandIn): void {
 function checkError(records: Records, caller: Caller, error: unknown): void {
   const asked = caller.asked!;
   if (error instanceof EventualTimeoutError) {
-    const isOwn = records.calls.some((call) => call.isFor(caller) && call.signal.reason === error);
+    const isOwn = records.calls.some(
+      (call) =>
+        call.isFor(caller) && (call.signal.reason === error || hasTimedOutInQueue(records, call)),
+    );
     return records.require(isOwn, `${caller} got the timeout of a call that was not for it`);
   }
   if (!(error instanceof Reply))
@@ -65,6 +69,13 @@ function checkError(records: Records, caller: Caller, error: unknown): void {
   const isOwn = (each: number) =>
     caller.run.callers.some((other) => other.key === each && other.tenant === call.tenant);
   records.require(call.keys.every(isOwn), `${caller} failed with ${call}, for another run's key`);
+}
+
+/** The attempt has failed, and its hedge waited for a place until the pair's time was up. */
+function hasTimedOutInQueue({ scenario }: Records, { began, ended, succeeded }: Call): boolean {
+  const failedBesideHedge = ended && !succeeded && ended.time - began.time >= HEDGE_AFTER;
+  const mayQueue = scenario.kind === 'batch' && scenario.hedge && scenario.concurrency;
+  return Boolean(mayQueue && failedBesideHedge) && performance.now() - began.time >= TIMEOUT;
 }
 
 function checkReply(records: Records, caller: Caller, { call, key = caller.key }: Reply): void {
