@@ -43,7 +43,16 @@ function checkMiss(records: Records, call: Call): void {
       other.isFor({ tenant: call.tenant, key: call.keys[0] }) &&
       !records.isInvalidated(other, other.began.order),
   );
-  const [first, ...others] = twins.filter(({ isLive }) => isLive);
+  // The loser of a hedge is aborted just after the winner's callers have gone on, and may ask again.
+  const hasJustLost = (attempt: Call): boolean =>
+    hedge &&
+    twins.some(
+      ({ succeeded, began, ended }) =>
+        succeeded &&
+        ended!.time === call.began.time &&
+        Math.abs(began.time - attempt.began.time) === HEDGE_AFTER,
+    );
+  const [first, ...others] = twins.filter((twin) => twin.isLive && !hasJustLost(twin));
   const isHedge =
     hedge && others.length === 0 && call.began.time - first?.began.time === HEDGE_AFTER;
   records.require(!first || isHedge, `${call} did not join ${first}`);
