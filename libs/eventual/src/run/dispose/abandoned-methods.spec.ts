@@ -89,6 +89,25 @@ describeEachPath('a method that runs on after its run has closed', (sketch) => {
     expect(g.disposed).toEqual(['cursor cancelled', 'db cancelled']);
   });
 
+  it('in a child that was given no object holds only what that child can reach', async () => {
+    const g = sketch();
+    const inner = g.another();
+    const SKU = token<string>('sku');
+    const query = inner.manual('query', [SKU, g.value('db', [], g.disposable)]);
+    const options = { modules: [inner.module], inputs: { sku: SKU }, entryPoints: { query } };
+    class Line extends ProductionSubcomponent(options) {}
+    const entryPoints = { file: g.value('file', [], g.disposable) };
+    const run = (await g.compile({ entryPoints, subcomponents: [Line] })).start();
+
+    await run.get('file');
+    void run.child(Line).produce('query', { sku: 'mug' });
+    await flush();
+    await run.close('succeeded');
+    expect(g.disposed).toEqual(['file succeeded']);
+    await query.resolve();
+    expect(g.disposed).toEqual(['file succeeded', 'db succeeded']);
+  });
+
   it('holds its inputs until the last of several calls of it has come back', async () => {
     const g = sketch();
     const query = g.manual('query', [g.value('db', [], g.disposable)], g.disposable);
