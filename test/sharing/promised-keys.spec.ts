@@ -33,3 +33,17 @@ it('aborts a call once the only keys still to come are those of callers who have
   slowRow.resolve('slow');
   expect(reason).toMatchObject({ code: 'EVENTUAL_CANCELLED' });
 });
+
+it('does not abort a call whose only promise is under a key that nobody asked for', async () => {
+  const signals: AbortSignal[] = [];
+  const id = input('id', from.caller<number>());
+  const row = producer('row', { ids: batched(id), signal: AbortSignal }, ({ signal }) => {
+    signals.push(signal);
+    return new Map<number, unknown>().set(1, 'asked for').set(2, Promise.resolve('extra'));
+  });
+  class Page extends ProductionComponent({ entryPoints: { row } }) {}
+  const page = await testComponent(Page).compile();
+
+  expect(await page.produce('row', { id: 1 })).toBe('asked for');
+  expect(signals.map(({ aborted }) => aborted)).toEqual([false]);
+});

@@ -29,10 +29,12 @@ export class Answers {
   }
 
   /** Resolves when the promise of every key has settled. `early` hears of the keys that are sooner. */
-  settle(early: (id: unknown) => void): Promise<this> {
+  settle(early: (id: unknown) => void): this | Promise<this> {
     const settled = (this.settled = new Map<unknown, PromiseSettledResult<unknown>>());
     const values = Array.from(this.keys.keys(), (id) => ({ id, value: this.find(id) }));
     const promised = values.filter(({ value }) => isThenable(value));
+    // The map's only promises are under keys that were not asked for, so no answer is early.
+    if (promised.length === 0) return this;
     for (const { id, value } of values) if (!isThenable(value)) early(id);
     return new Promise((resolve) => {
       const record = (id: unknown, result: PromiseSettledResult<unknown>): void => {
@@ -45,7 +47,6 @@ export class Answers {
           (reason: unknown) => record(id, { status: 'rejected', reason }),
         );
       }
-      if (promised.length === 0) resolve(this);
     });
   }
 
