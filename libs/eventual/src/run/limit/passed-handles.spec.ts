@@ -227,4 +227,39 @@ describe('a child that may have been passed a handle, and that starts a run of i
     await flush();
     expect(price.calls).toHaveLength(1);
   });
+
+  it.each([1, 2])(
+    'gives up its place for a handle passed on through %i components',
+    async (count) => {
+      const g = new Sketch();
+      const [inner, leaf] = [g.another(), g.another()];
+      let use = (get: () => Promise<unknown>) => get();
+      for (let made = 0; made < count; made++) {
+        const other = g.another();
+        const entryPoints = { query: other.method('query', [GET], use) };
+        const next = await other.compile({ inputs: { get: GET }, entryPoints, concurrency: 1 });
+        use = (get) => next.produce('query', { get });
+      }
+      const rate = leaf.value('rate');
+      class Rates extends ProductionSubcomponent({
+        modules: [leaf.module],
+        entryPoints: { rate },
+      }) {}
+      const price = inner.method('price', [GET], use);
+      const options = { modules: [inner.module], inputs: { get: GET }, entryPoints: { price } };
+      class Line extends ProductionSubcomponent(options) {}
+      const top = g.method('top', [Line, Rates], (line, rates) =>
+        line.produce('price', { get: () => rates.produce('rate') }),
+      );
+      const component = await g.compile({
+        entryPoints: { top },
+        subcomponents: [Line, Rates],
+        concurrency: 1,
+      });
+      const result = watch(component.produce('top'));
+
+      await flush();
+      expect(result.value).toBe('rate');
+    },
+  );
 });

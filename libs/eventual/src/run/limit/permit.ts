@@ -34,6 +34,8 @@ export class Permit {
   private childrenWithObjects = 0;
   private forResult: Lane[] | undefined;
   private forChildren: Lane[] | undefined;
+  /** While it is running: the permit of the identified method in whose async context it was called. */
+  private starter: Permit | undefined;
 
   constructor(
     private readonly site: Site<PermitRun>,
@@ -46,6 +48,7 @@ export class Permit {
 
   /** Calls the method so that it gives up its place for any handle, not only for its own. */
   identify<T>(method: () => T): T {
+    this.starter = current.getStore();
     return current.run(this, method);
   }
 
@@ -78,10 +81,20 @@ export class Permit {
 
   /** Waits on a handle of this call, whichever method has called the handle. */
   during<T>(awaited: WaitKind, wait: () => Promise<T>): Promise<T> {
+    const own = (): Promise<T> => this.withoutPlace(awaited, wait);
     const caller = current.getStore();
-    // A caller that has no place just now counts too, or it would take one back during this wait.
-    if (caller === this || caller?.state !== 'running') return this.withoutPlace(awaited, wait);
-    return caller.withoutPlace(awaited, () => this.withoutPlace(awaited, wait));
+    if (!caller || caller === this) return own();
+    // The handle may have been passed on to a run of another component, by a method that awaits
+    // that run and holds a place which the handle needs.
+    let passer: Permit | undefined = caller;
+    while (passer && passer.root !== this.root) passer = passer.starter;
+    if (!passer || passer === caller || passer === this) return caller.asCaller(awaited, own);
+    return caller.asCaller(awaited, () => passer.asCaller(awaited, own));
+  }
+
+  /** A caller that has no place just now counts too, or it would take one back during this wait. */
+  private asCaller<T>(awaited: WaitKind, wait: () => Promise<T>): Promise<T> {
+    return this.state === 'running' ? this.withoutPlace(awaited, wait) : wait();
   }
 
   private async withoutPlace<T>(awaited: WaitKind, wait: () => Promise<T>): Promise<T> {
@@ -95,6 +108,10 @@ export class Permit {
       this.reviewSideLanes();
       if (this.needsPlace) await this.resume();
     }
+  }
+
+  private get root(): PermitRun {
+    return ancestry(this.site).at(-1)![0];
   }
 
   private get isWaiting(): boolean {
@@ -118,6 +135,7 @@ export class Permit {
 
   private end(state: 'returned' | 'abandoned'): void {
     this.state = state;
+    this.starter = undefined;
     this.release();
     this.reviewSideLanes();
   }
