@@ -54,9 +54,11 @@ function checkStandIn(records: Records, caller: Caller, value: StandIn): void {
 function checkError(records: Records, caller: Caller, error: unknown): void {
   const asked = caller.asked!;
   if (error instanceof EventualTimeoutError) {
+    const isSentFor = (call: Call) => call.origin === caller.run && call.began.order > asked.order;
     const isOwn = records.calls.some(
       (call) =>
-        call.isFor(caller) && (call.signal.reason === error || hasTimedOutInQueue(records, call)),
+        call.isFor(caller) &&
+        (call.signal.reason === error || (isSentFor(call) && hasTimedOutInQueue(records, call))),
     );
     return records.require(isOwn, `${caller} got the timeout of a call that was not for it`);
   }

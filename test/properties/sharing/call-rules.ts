@@ -50,6 +50,7 @@ function checkMiss(records: Records, call: Call): void {
       ({ succeeded, began, ended }) =>
         succeeded &&
         ended!.time === call.began.time &&
+        attempt.began.order < ended!.order &&
         Math.abs(began.time - attempt.began.time) === HEDGE_AFTER,
     );
   const [first, ...others] = twins.filter((twin) => twin.isLive && !hasJustLost(twin));
