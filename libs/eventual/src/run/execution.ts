@@ -55,6 +55,7 @@ export class Execution {
   /** How many entry points have been asked for and have not settled. */
   private pending = 0;
   private hasFailed = false;
+  private isReleased = false;
   private leases: Leases | undefined;
   private servedRequest: object | undefined;
   /** Why the run was aborted. */
@@ -350,11 +351,7 @@ export class Execution {
    * signals abort and waiters are rejected. Only after that are children closed and values disposed.
    */
   close(outcome: Outcome, reason: unknown, onClosed: OnClosed | undefined): void {
-    if (this.outcome) {
-      if (this.teardown && onClosed) this.teardown.join(onClosed);
-      else onClosed?.(undefined);
-      return;
-    }
+    if (this.outcome) return onClosed && this.joinClose(onClosed);
     this.outcome = outcome;
     this.reason = reason;
     const { scheduler, made, calls, registry } = this;
@@ -382,7 +379,15 @@ export class Execution {
     registry.changed();
   }
 
+  /** With no teardown, the first `close` may still be on the stack: a monitor can call back in. */
+  private joinClose(onClosed: OnClosed): void {
+    if (this.teardown) this.teardown.join(onClosed);
+    else if (this.isReleased) onClosed(undefined);
+    else this.onRelease(() => onClosed(undefined));
+  }
+
   released(): void {
+    this.isReleased = true;
     const parent = this.parent?.run;
     if (parent?.children?.delete(this)) parent.teardown?.childReleased(this);
     this.whenReleased?.fire();

@@ -10,7 +10,8 @@ import {
   Sketch,
   watch,
 } from '../../../test-support/sketch.fixture.js';
-import { ProductionSubcomponent, token, type Run } from '../../index.js';
+import { ProductionSubcomponent, token, type EventualEvent, type Run } from '../../index.js';
+import { testComponent } from '../../testing/index.js';
 
 const never = () => new Promise<never>(() => {});
 
@@ -285,4 +286,29 @@ describeEachPath('a value that is given to a child as an input', (sketch) => {
     await run.close();
     expect(g.disposed).toEqual(['cursor', 'session']);
   });
+});
+
+it('waits for the disposers when a monitor closes the parent of a child that is closing', async () => {
+  const g = new Sketch();
+  const inner = g.another();
+  const CONTEXT = token<object>('context');
+  const entryPoints = { price: inner.value('price', [CONTEXT]) };
+  const options = { modules: [inner.module], inputs: { context: CONTEXT }, entryPoints };
+  class Line extends ProductionSubcomponent(options) {}
+  const rollback = deferred<void>();
+  const db = g.value('db', [], { dispose: () => rollback.promise });
+  const top = g.method('top', [Line, db], (line) => ({ line }));
+  let closing: ReturnType<typeof watch> | undefined;
+  const onEvent = (event: EventualEvent) => {
+    if (event.type === 'run.closed' && event.run.parent) closing = watch(run.close());
+  };
+  const test = testComponent(g.define({ entryPoints: { top }, subcomponents: [Line] }));
+  const run = (await test.monitor({ onEvent }).compile()).start();
+
+  await (await run.get('top')).line.produce('price', { context: {} });
+  await flush();
+  expect(closing?.status).toBe('pending');
+  rollback.resolve();
+  await flush();
+  expect(closing?.status).toBe('fulfilled');
 });
