@@ -66,8 +66,13 @@ export function closeAfterTest<T extends { close(): Promise<void> }>(closable: T
   return closable;
 }
 
-/** An application context with `forRoot(root)` and `metadata`, closed after the test. */
-export async function createApp(
+/** `openApp`, closed after the test. */
+export async function createApp(...args: Parameters<typeof openApp>) {
+  return closeAfterTest(await openApp(...args));
+}
+
+/** An application context with `forRoot(root)` and `metadata`, which the caller must close. */
+export async function openApp(
   metadata: ModuleMetadata = {},
   root: EventualRootOptions = {},
   logger: LoggerService = new RecordingLogger(),
@@ -78,5 +83,5 @@ export async function createApp(
   })
   class AppModule {}
   const options = { abortOnError: false, logger };
-  return closeAfterTest(await NestFactory.createApplicationContext(AppModule, options));
+  return NestFactory.createApplicationContext(AppModule, options);
 }

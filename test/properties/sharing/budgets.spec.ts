@@ -1,7 +1,7 @@
 import { expect, jest } from '@jest/globals';
 import fc from 'fast-check';
 import { from, input, producer, ProductionComponent, type Monitor } from 'nestjs-eventual';
-import { createApp, deferred, flush } from '../../../libs/eventual/test-support/harness.fixture.js';
+import { deferred, flush, openApp } from '../../../libs/eventual/test-support/harness.fixture.js';
 import { among, itKeepsEveryRule, list, stopTheClock } from '../property.js';
 
 type Policy = 'hedge' | 'retry';
@@ -68,7 +68,7 @@ async function assemble(policy: Policy, budget: number | undefined) {
     onEvent() {},
     onDetail: ({ type }) => void (type === 'method.overBudget' && refused()),
   };
-  const app = await createApp(
+  const app = await openApp(
     { providers: [...One.providers, ...Other.providers] },
     { monitors: [monitor] },
   );

@@ -1,7 +1,7 @@
 import { expect, jest } from '@jest/globals';
 import fc from 'fast-check';
 import { EventualCache, from, input, producer, ProductionComponent } from 'nestjs-eventual';
-import { createApp, deferred, flush } from '../../../libs/eventual/test-support/harness.fixture.js';
+import { deferred, flush, openApp } from '../../../libs/eventual/test-support/harness.fixture.js';
 import { among, itKeepsEveryRule, list, stopTheClock } from '../property.js';
 
 const TICK = 10;
@@ -64,7 +64,7 @@ async function play(scenario: Scenario): Promise<void> {
   const read = () => calls[calls.push(deferred<number>()) - 1].promise;
   const row = producer('row', { id }, read, { timeout: 60_000, cache: { ttl, max } });
   class Table extends ProductionComponent({ entryPoints: { row } }) {}
-  const app = await createApp({ providers: Table.providers });
+  const app = await openApp({ providers: Table.providers });
   const reference = new Reference(scenario);
   const expected: number[] = [];
   const answers: Promise<unknown>[] = [];
