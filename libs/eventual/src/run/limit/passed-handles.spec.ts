@@ -228,11 +228,31 @@ describe('a child that may have been passed a handle, and that starts a run of i
     expect(price.calls).toHaveLength(1);
   });
 
+  /** What `top` comes to when its child's method does `use` with a way to start another child. */
+  async function passOn(g: Sketch, use: (get: () => Promise<unknown>) => Promise<unknown>) {
+    const [inner, leaf] = [g.another(), g.another()];
+    const rate = leaf.value('rate');
+    class Rates extends ProductionSubcomponent({ modules: [leaf.module], entryPoints: { rate } }) {}
+    const price = inner.method('price', [GET], use);
+    const options = { modules: [inner.module], inputs: { get: GET }, entryPoints: { price } };
+    class Line extends ProductionSubcomponent(options) {}
+    const top = g.method('top', [Line, Rates], (line, rates) =>
+      line.produce('price', { get: () => rates.produce('rate') }),
+    );
+    const component = await g.compile({
+      entryPoints: { top },
+      subcomponents: [Line, Rates],
+      concurrency: 1,
+    });
+    const result = watch(component.produce('top'));
+    await flush();
+    return result.value;
+  }
+
   it.each([1, 2])(
     'gives up its place for a handle passed on through %i components',
     async (count) => {
       const g = new Sketch();
-      const [inner, leaf] = [g.another(), g.another()];
       let use = (get: () => Promise<unknown>) => get();
       for (let made = 0; made < count; made++) {
         const other = g.another();
@@ -240,26 +260,20 @@ describe('a child that may have been passed a handle, and that starts a run of i
         const next = await other.compile({ inputs: { get: GET }, entryPoints, concurrency: 1 });
         use = (get) => next.produce('query', { get });
       }
-      const rate = leaf.value('rate');
-      class Rates extends ProductionSubcomponent({
-        modules: [leaf.module],
-        entryPoints: { rate },
-      }) {}
-      const price = inner.method('price', [GET], use);
-      const options = { modules: [inner.module], inputs: { get: GET }, entryPoints: { price } };
-      class Line extends ProductionSubcomponent(options) {}
-      const top = g.method('top', [Line, Rates], (line, rates) =>
-        line.produce('price', { get: () => rates.produce('rate') }),
-      );
-      const component = await g.compile({
-        entryPoints: { top },
-        subcomponents: [Line, Rates],
-        concurrency: 1,
-      });
-      const result = watch(component.produce('top'));
 
-      await flush();
-      expect(result.value).toBe('rate');
+      expect(await passOn(g, use)).toBe('rate');
     },
   );
+
+  it('gives up its place for a handle that a method calls after it has returned', async () => {
+    const g = new Sketch();
+    const other = g.another();
+    const service = other.method('service', [GET], (get) => ({
+      rate: Promise.resolve().then(get),
+    }));
+    const entryPoints = { query: other.method('query', [service], ({ rate }) => rate) };
+    const next = await other.compile({ inputs: { get: GET }, entryPoints, concurrency: 1 });
+
+    expect(await passOn(g, (get) => next.produce('query', { get }))).toBe('rate');
+  });
 });

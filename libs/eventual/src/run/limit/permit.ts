@@ -34,7 +34,7 @@ export class Permit {
   private childrenWithObjects = 0;
   private forResult: Lane[] | undefined;
   private forChildren: Lane[] | undefined;
-  /** While it is running: the permit of the identified method in whose async context it was called. */
+  /** The permit of the identified method in whose async context it was called. */
   private starter: Permit | undefined;
 
   constructor(
@@ -135,7 +135,8 @@ export class Permit {
 
   private end(state: 'returned' | 'abandoned'): void {
     this.state = state;
-    this.starter = undefined;
+    // Work that it left behind may still call a handle. Starters that have ended are let go.
+    while (this.starter && this.starter.state !== 'running') this.starter = this.starter.starter;
     this.release();
     this.reviewSideLanes();
   }
