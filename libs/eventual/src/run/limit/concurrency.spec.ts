@@ -183,3 +183,22 @@ describe('a limit of one', () => {
     expect(g.started).toEqual(['stuck', 'own']);
   });
 });
+
+it('lets a method go on from several waits that ended while its place was taken', async () => {
+  const g = new Sketch();
+  const rate = g.manual('rate');
+  class Line extends ProductionSubcomponent({ entryPoints: { rate } }) {}
+  const other = g.manual('other');
+  const top = g.method('top', [lazy(rate), Line], async (get, line) => {
+    const [awaited] = [get(), get()];
+    return [await awaited, await line.produce('rate')];
+  });
+  const options = { entryPoints: { top, other }, subcomponents: [Line], concurrency: 1 };
+  const run = (await g.compile(options)).start();
+  const result = watch(run.get('top'));
+  void run.get('other');
+
+  await rate.resolve();
+  await other.resolve();
+  expect(result.value).toEqual(['rate', 'rate']);
+});

@@ -32,6 +32,8 @@ export class Permit {
   private readonly waits: Record<WaitKind, number> = { value: 0, child: 0 };
   /** Open children that were given an object or a function, which may lead to a handle. */
   private childrenWithObjects = 0;
+  /** The waits that have ended, while the call queues for a place again. */
+  private resuming: (() => void)[] | undefined;
   private forResult: Lane[] | undefined;
   private forChildren: Lane[] | undefined;
   /** The permit of the identified method in whose async context it was called. */
@@ -122,15 +124,19 @@ export class Permit {
     return this.state === 'running' && !this.isWaiting && !this.place;
   }
 
+  /** Waits that end share one claim. A second would queue behind the place that the first has won. */
   private resume(): Promise<void> {
     const [{ limiter }] = this.site;
-    return new Promise((resolve) =>
+    return new Promise((resolve) => {
+      if (this.resuming?.push(resolve)) return;
+      const resuming = (this.resuming = [resolve]);
       limiter!.acquire(this.site, (place) => {
+        this.resuming = undefined;
         if (this.needsPlace) this.place = place;
         else place.release();
-        resolve();
-      }),
-    );
+        for (const goOn of resuming) goOn();
+      });
+    });
   }
 
   private end(state: 'returned' | 'abandoned'): void {
