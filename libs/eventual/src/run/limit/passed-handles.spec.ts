@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { deferred, flush } from '../../../test-support/harness.fixture.js';
 import { Sketch, watch } from '../../../test-support/sketch.fixture.js';
-import { lazy, ProductionSubcomponent, provider, token } from '../../index.js';
+import { lazy, ProductionSubcomponent, provider, token, type Key } from '../../index.js';
 
 const GET = token<() => Promise<unknown>>('get');
 
@@ -19,17 +19,15 @@ describe.each([1, 4])(
         Promise.all([1, 2, 3, 4].map(() => line.produce('price', { get })));
       return { g, rate, Line, fanOut };
     }
+    const limited = (g: Sketch, top: Key, Line: Key) =>
+      g.compile({ entryPoints: { top }, subcomponents: [Line], concurrency });
     const RATES = ['rate', 'rate', 'rate', 'rate'];
     const later = (get: () => Promise<unknown>) => () => Promise.resolve().then(get);
 
     it.each([lazy, provider])('finish when they call %p', async (form) => {
       const { g, rate, Line, fanOut } = family();
       const top = g.method('top', [form(rate), Line], (get, line) => fanOut(line, later(get)));
-      const component = await g.compile({
-        entryPoints: { top },
-        subcomponents: [Line],
-        concurrency,
-      });
+      const component = await limited(g, top, Line);
       const result = watch(component.produce('top'));
 
       await flush();
@@ -42,11 +40,7 @@ describe.each([1, 4])(
         const once = get();
         return fanOut(line, () => once);
       });
-      const component = await g.compile({
-        entryPoints: { top },
-        subcomponents: [Line],
-        concurrency,
-      });
+      const component = await limited(g, top, Line);
       const result = watch(component.produce('top'));
 
       await flush();
@@ -59,11 +53,7 @@ describe.each([1, 4])(
         const once = get();
         return { prices: watch(fanOut(line, () => once)) };
       });
-      const component = await g.compile({
-        entryPoints: { top },
-        subcomponents: [Line],
-        concurrency,
-      });
+      const component = await limited(g, top, Line);
       const { prices } = await component.start().get('top');
 
       await flush();
@@ -86,11 +76,7 @@ describe.each([1, 4])(
       const top = g.method('top', [lazy(rate), Line], (get, line) =>
         Promise.all(RATES.map(() => line.produce('price', { get }))),
       );
-      const component = await g.compile({
-        entryPoints: { top },
-        subcomponents: [Line],
-        concurrency,
-      });
+      const component = await limited(g, top, Line);
       const result = watch(component.produce('top'));
 
       await flush();
@@ -106,11 +92,7 @@ describe.each([1, 4])(
           later(() => line.produce('price', { get: async () => 'rate' })),
         ),
       );
-      const component = await g.compile({
-        entryPoints: { top },
-        subcomponents: [Line],
-        concurrency,
-      });
+      const component = await limited(g, top, Line);
       const result = watch(component.produce('top'));
 
       await flush();
@@ -128,11 +110,7 @@ describe.each([1, 4])(
         const pending = line.produce('rate', { pending: null });
         return Promise.all(RATES.map(() => line.produce('price', { pending })));
       });
-      const component = await g.compile({
-        entryPoints: { top },
-        subcomponents: [Line],
-        concurrency,
-      });
+      const component = await limited(g, top, Line);
       const result = watch(component.produce('top'));
 
       await flush();
@@ -148,11 +126,7 @@ describe.each([1, 4])(
       const top = g.method('top', [Line], (line) =>
         Promise.all(Array.from({ length: 9 }, () => line.produce('price', { get: flush }))),
       );
-      const component = await g.compile({
-        entryPoints: { top },
-        subcomponents: [Line],
-        concurrency,
-      });
+      const component = await limited(g, top, Line);
       void component.produce('top');
 
       await flush();
